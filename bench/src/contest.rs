@@ -2,95 +2,103 @@
 
 //! Measures subjects against each other on ptys.
 //!
-//! A round gives every subject a short turn at a load. Each figure is the median over the rounds,
-//! and a ratio is taken within a round, so that a change in the machine's speed cancels out.
+//! A round gives every subject a short turn at a load. The machine's speed drifts within a second,
+//! so many short turns make a steadier ratio than a few long ones.
 
-use crate::load::{Load, PASSAGE};
-use crate::median;
+use crate::figure::Figure;
+use crate::load::Load;
 use crate::subject::{Link, Subject};
-use anyhow::{Context, Result};
+use anyhow::{ensure, Context, Result};
 
-const DEFAULT_ROUNDS: usize = 15;
+const DEFAULT_ROUNDS: usize = 101;
 /// How long one turn should take.
-const TURN_SECONDS: f64 = 0.2;
+const TURN_SECONDS: f64 = 0.04;
+/// The rounds that do not count, which warm the emulator up and size the turns.
+const TRIALS: usize = 4;
 
-/// Each subject's rate in each round.
-type Rates = Vec<Vec<f64>>;
-
-fn measure(load: Load, subjects: &[Subject], links: &[Link], rounds: usize) -> Result<Rates> {
-    let first_amount = if load == Load::RoundTrip { 50 } else { PASSAGE };
-    let mut amounts = vec![first_amount; subjects.len()];
-    let mut rates = vec![Vec::new(); subjects.len()];
-    // Two rounds that do not count warm the emulator up and size the turns.
-    for round in 0..rounds + 2 {
-        for turn in 0..subjects.len() {
-            let n = (round + turn) % subjects.len();
-            let rate = load.rate(&subjects[n], &links[n], amounts[n]);
-            let rate = rate.with_context(|| format!("{}, {}", subjects[n].name, load.name()))?;
-            if round < 2 {
-                amounts[n] = first_amount.max((rate * TURN_SECONDS) as usize);
+/// Returns each subject's result in each round.
+fn measure(
+    load: Load,
+    subjects: &[Subject],
+    links: &[Link],
+    rounds: usize,
+) -> Result<Vec<Vec<f64>>> {
+    let tasks = subjects.iter().zip(links);
+    let tasks = tasks.map(|(subject, link)| load.prepare(subject, link));
+    let tasks: Vec<_> = tasks.collect::<Result<_>>()?;
+    let mut passages = vec![1; subjects.len()];
+    let mut results = vec![Vec::new(); subjects.len()];
+    let mut order: Vec<_> = (0..subjects.len()).collect();
+    let mut rng = fastrand::Rng::with_seed(1);
+    for round in 0..TRIALS + rounds {
+        rng.shuffle(&mut order);
+        for &n in &order {
+            let context = || format!("{}, {}", subjects[n].name, load.name());
+            let rate = passages[n] as f64 / tasks[n].time(passages[n]).with_context(context)?;
+            if round < TRIALS {
+                passages[n] = (rate * TURN_SECONDS).ceil() as usize;
             } else {
-                rates[n].push(rate);
+                results[n].push(tasks[n].measure(rate));
             }
         }
     }
-    Ok(rates)
+    Ok(results)
 }
 
-fn print_row(title: &str, cells: impl Iterator<Item = String>) {
-    println!("| {title} | {} |", cells.collect::<Vec<_>>().join(" | "));
+fn print_row(title: &str, cells: impl Iterator<Item = impl ToString>) {
+    let cells: Vec<_> = cells.map(|cell| cell.to_string()).collect();
+    println!("| {title} | {} |", cells.join(" | "));
 }
 
-fn print_heading(title: &str) {
+fn print_heading(title: &str, loads: &[Load]) {
     println!();
-    print_row(title, Load::ALL.iter().map(|load| load.name().into()));
-    print_row("---", Load::ALL.iter().map(|_| "---".into()));
+    print_row(title, loads.iter().map(|load| load.name()));
+    print_row("---", loads.iter().map(|_| "---"));
 }
 
-/// Prints the speeds of the subjects in `pairs`, and each pair's ratio. The program's argument, if it
-/// has one, is the number of rounds.
-pub fn run(pairs: &[[&str; 2]]) -> Result<()> {
+/// Returns those of `all` that one of `words` begins the name of, or all if there are none such.
+fn choose<T: Copy>(all: &[T], name: impl Fn(&T) -> &str, words: &[String]) -> Vec<T> {
+    let is_named = |item: &T| words.iter().any(|word| name(item).starts_with(word));
+    let takes_all = !all.iter().any(is_named);
+    let chosen = all.iter().filter(|item| takes_all || is_named(item));
+    chosen.copied().collect()
+}
+
+/// Prints the speeds of the subjects in `pairs`, and each pair's ratio.
+///
+/// The program's arguments are the number of rounds, and then the loads and subjects to keep to.
+pub fn run(pairs: &[[&'static str; 2]]) -> Result<()> {
     let rounds = std::env::args().nth(1).map(|rounds| rounds.parse());
     let rounds = rounds.transpose()?.unwrap_or(DEFAULT_ROUNDS);
+    ensure!(rounds > 0, "it takes at least one round");
+    let words: Vec<_> = std::env::args().skip(2).collect();
+    let loads = choose(&Load::ALL, |load| load.name(), &words);
     let mut names = Vec::new();
-    let mut number = |name| {
-        let known = names.iter().position(|&known| known == name);
-        known.unwrap_or_else(|| {
+    for name in choose(pairs.as_flattened(), |name| name, &words) {
+        if !names.contains(&name) {
             names.push(name);
-            names.len() - 1
-        })
-    };
-    let pairs: Vec<_> = pairs.iter().map(|pair| pair.map(&mut number)).collect();
-    let subjects: Vec<_> = names
-        .into_iter()
-        .map(Subject::named)
-        .collect::<Result<_>>()?;
+        }
+    }
+    let subjects = names.iter().copied().map(Subject::named);
+    let subjects: Vec<_> = subjects.collect::<Result<_>>()?;
     let links: Vec<_> = subjects.iter().map(Subject::open).collect::<Result<_>>()?;
     let mut results = Vec::new();
-    for load in Load::ALL {
+    for &load in &loads {
         eprintln!("measuring: {}", load.name());
-        results.push((load, measure(load, &subjects, &links, rounds)?));
+        results.push(measure(load, &subjects, &links, rounds)?);
     }
 
-    print_heading(&format!("Median of {rounds}"));
-    for (n, subject) in subjects.iter().enumerate() {
-        let cell = |(load, rates): &(Load, Rates)| match median(rates[n].clone()) {
-            rate if *load == Load::RoundTrip => format!("{:.0} µs", 1e6 / rate),
-            rate => format!("{:.2} MB/s", rate / 1e6),
-        };
-        print_row(subject.name, results.iter().map(cell));
+    print_heading(&format!("MB/s, or µs: median of {rounds}"), &loads);
+    for (n, name) in names.iter().enumerate() {
+        print_row(name, results.iter().map(|load| Figure::of(load[n].clone())));
     }
-
-    print_heading("Ratio of speeds, and of times for the round trip");
-    for [n, base] in pairs {
-        let cell = |(load, rates): &(Load, Rates)| {
-            let pairs = rates[n].iter().zip(&rates[base]);
-            let ratio = median(pairs.map(|(rate, base)| rate / base).collect());
-            let is_time = *load == Load::RoundTrip;
-            format!("{:.2}", if is_time { ratio.recip() } else { ratio })
-        };
-        let title = format!("{} to {}", subjects[n].name, subjects[base].name);
-        print_row(&title, results.iter().map(cell));
+    print_heading("Ratio", &loads);
+    for pair in pairs {
+        let number = |wanted| names.iter().position(|&name| name == wanted);
+        if let [Some(n), Some(base)] = pair.map(number) {
+            let cell = |load: &Vec<Vec<f64>>| Figure::ratio(&load[n], &load[base]);
+            print_row(&pair.join(" to "), results.iter().map(cell));
+        }
     }
     Ok(())
 }

@@ -3,10 +3,9 @@
 //! What the benchmarks share: their text, and how they compare.
 
 pub mod contest;
+pub mod figure;
 mod load;
 pub mod subject;
-
-use anyhow::Result;
 
 /// The language that is mixed with ASCII.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +14,8 @@ pub enum Language {
     Russian,
     /// For Shift_JIS.
     Japanese,
+    /// For a VT220.
+    French,
 }
 
 const ASCII: &str =
@@ -23,6 +24,16 @@ const RUSSIAN: &str =
     "файл не найден в каталоге и строка терминала Ошибка чтения, ещё раз на диск.";
 const JAPANESE: &str =
     "ファイルが 見つかりません。 端末の 設定を、 変更 します 日本語 データ 行 エラー";
+const FRENCH: &str =
+    "le fichier est introuvable dans ce répertoire, accès refusé à la mémoire déjà créée.";
+
+/// How `ls`, a compiler and two editors colour a word, and what of that a VT220 is sent.
+pub const COLOURS: [[&str; 2]; 4] = [
+    ["\x1b[01;34m", "\x1b[01;34m"],
+    ["\x1b[32m", "\x1b[32m"],
+    ["\x1b[38;5;208m", ""],
+    ["\x1b[1;38;2;255;128;0m", "\x1b[1m"],
+];
 
 /// Returns at least `size` bytes of lines in which about half of the words are ASCII. The words
 /// come in a seeded random order, so that the processor cannot learn it.
@@ -30,6 +41,7 @@ pub fn text(language: Language, size: usize) -> String {
     let native = match language {
         Language::Russian => RUSSIAN,
         Language::Japanese => JAPANESE,
+        Language::French => FRENCH,
     };
     let words: Vec<&str> = ASCII.split(' ').chain(native.split(' ')).collect();
     let mut rng = fastrand::Rng::with_seed(1);
@@ -43,23 +55,12 @@ pub fn text(language: Language, size: usize) -> String {
     text
 }
 
-/// Runs the contenders in turn for a number of rounds, so that a busy moment affects them all
-/// alike, and returns the median of each one's results.
-pub fn medians<const N: usize>(
-    rounds: usize,
-    mut contenders: [&mut dyn FnMut() -> Result<f64>; N],
-) -> Result<[f64; N]> {
-    let mut results = [(); N].map(|()| Vec::new());
-    for _ in 0..rounds {
-        for (contender, results) in contenders.iter_mut().zip(&mut results) {
-            results.push(contender()?);
-        }
-    }
-    Ok(results.map(median))
-}
-
-/// Returns the middle one of some results.
-pub fn median(mut results: Vec<f64>) -> f64 {
-    results.sort_by(f64::total_cmp);
-    results[results.len() / 2]
+/// Puts one word in four of `text` in one of `colours`.
+pub fn coloured(text: &str, colours: [&str; COLOURS.len()]) -> String {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let paint = |word: &str| match colours.get(rng.usize(..4 * colours.len())) {
+        Some(colour) => format!("{colour}{word}\x1b[0m"),
+        None => word.into(),
+    };
+    text.split(' ').map(paint).collect::<Vec<_>>().join(" ")
 }

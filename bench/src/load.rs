@@ -3,8 +3,8 @@
 //! The work that a subject is given. Every byte that arrives is checked.
 
 use crate::subject::{Link, Subject};
+use crate::{coloured, COLOURS};
 use anyhow::{ensure, Result};
-use encoding_rs::Encoding;
 use rustix::termios::{tcgetattr, tcsetattr, InputModes, LocalModes, OptionalActions, OutputModes};
 use std::fs::File;
 use std::io::{Read, Write};
@@ -12,22 +12,26 @@ use std::time::Instant;
 
 /// The size of each `read` and `write`.
 const BLOCK: usize = 4096;
-/// The least text that a load moves.
-pub const PASSAGE: usize = 32768;
+/// The text is a passage of this size over and over, because making it is slow under emulation.
+const PASSAGE: usize = 16384;
+/// The round trips that count as one passage.
+const KEYS: usize = 10;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Load {
     CookedWrite,
     RawWrite,
+    ColouredWrite,
     CanonicalRead,
     RawRead,
     RoundTrip,
 }
 
 impl Load {
-    pub const ALL: [Self; 5] = [
+    pub const ALL: [Self; 6] = [
         Self::CookedWrite,
         Self::RawWrite,
+        Self::ColouredWrite,
         Self::CanonicalRead,
         Self::RawRead,
         Self::RoundTrip,
@@ -37,35 +41,34 @@ impl Load {
         match self {
             Self::CookedWrite => "write, cooked",
             Self::RawWrite => "write, raw",
+            Self::ColouredWrite => "write, coloured",
             Self::CanonicalRead => "read, canonical",
             Self::RawRead => "read, raw",
             Self::RoundTrip => "round trip",
         }
     }
 
-    /// Returns the rate at which `link` does `amount` of work: UTF-8 bytes, or round trips.
-    pub fn rate(self, subject: &Subject, link: &Link, amount: usize) -> Result<f64> {
+    /// Gets `link` ready for this load.
+    pub fn prepare<'a>(self, subject: &Subject, link: &'a Link) -> Result<Task<'a>> {
         self.set_modes(&link.program)?;
-        if self == Self::RoundTrip {
-            return Ok(amount as f64 / round_trips(link, amount)?);
-        }
-        // A passage is repeated, because making text is slow under emulation.
-        let passage = crate::text(subject.language, PASSAGE);
-        let times = amount.div_ceil(PASSAGE);
-        let spelt = |encoding: &'static Encoding, newline| {
-            let passage = passage.replace('\n', newline);
-            encoding.encode(&passage).0.repeat(times)
+        let plain = crate::text(subject.language, PASSAGE);
+        let (text, shown) = match self {
+            Self::ColouredWrite => (
+                coloured(&plain, COLOURS.map(|[written, _]| written)),
+                coloured(&plain, subject.colours()),
+            ),
+            Self::CookedWrite => (plain.clone(), plain.replace('\n', "\r\n")),
+            Self::CanonicalRead => (plain.clone(), plain.replace('\n', "\r")),
+            _ => (plain.clone(), plain),
         };
         let (device_set, program_set) = subject.encodings();
-        let on_wire = |newline| spelt(device_set, newline);
-        let (program, device, text) = (&link.program, &link.device, &spelt(program_set, "\n"));
-        let seconds = match self {
-            Self::CookedWrite => transfer(program, text, device, &on_wire("\r\n")),
-            Self::RawWrite => transfer(program, text, device, &on_wire("\n")),
-            Self::CanonicalRead => transfer(device, &on_wire("\r"), program, text),
-            _ => transfer(device, &on_wire("\n"), program, text),
-        }?;
-        Ok((passage.len() * times) as f64 / seconds)
+        Ok(Task {
+            load: self,
+            link,
+            size: text.len(),
+            for_program: program_set.encode(&text).0.into(),
+            for_device: device_set.encode(&shown).0.into(),
+        })
     }
 
     fn set_modes(self, terminal: &File) -> Result<()> {
@@ -80,8 +83,43 @@ impl Load {
     }
 }
 
-/// Returns the seconds that `sent` takes to go in at `from` and come out of `to` as `expected`.
-fn transfer(mut from: &File, sent: &[u8], mut to: &File, expected: &[u8]) -> Result<f64> {
+/// A load on one link.
+pub struct Task<'a> {
+    load: Load,
+    link: &'a Link,
+    /// The passage's length as UTF-8.
+    size: usize,
+    for_program: Vec<u8>,
+    for_device: Vec<u8>,
+}
+
+impl Task<'_> {
+    /// Returns the seconds that a number of passages take.
+    pub fn time(&self, passages: usize) -> Result<f64> {
+        let program = (&self.link.program, &self.for_program[..]);
+        let device = (&self.link.device, &self.for_device[..]);
+        match self.load {
+            Load::RoundTrip => round_trips(self.link, passages * KEYS),
+            Load::CanonicalRead | Load::RawRead => transfer(device, program, passages),
+            _ => transfer(program, device, passages),
+        }
+    }
+
+    /// Restates passages a second as MB/s, or as the microseconds of a round trip.
+    pub fn measure(&self, rate: f64) -> f64 {
+        match self.load {
+            Load::RoundTrip => 1e6 / (rate * KEYS as f64),
+            _ => rate * self.size as f64 / 1e6,
+        }
+    }
+}
+
+/// A file, and a passage as it is there.
+type End<'a> = (&'a File, &'a [u8]);
+
+/// Returns the seconds that a number of passages take to go in at one end and come out of the other.
+fn transfer((mut from, sent): End, (mut to, expected): End, passages: usize) -> Result<f64> {
+    let (sent, expected) = (sent.repeat(passages), expected.repeat(passages));
     // Filled, so that no page is first touched while the clock runs.
     let mut received = vec![1; expected.len() + BLOCK];
     let start = Instant::now();
@@ -98,7 +136,7 @@ fn transfer(mut from: &File, sent: &[u8], mut to: &File, expected: &[u8]) -> Res
         anyhow::Ok(len)
     })?;
     let seconds = start.elapsed().as_secs_f64();
-    ensure!(received[..len] == *expected, "the text arrived changed");
+    ensure!(received[..len] == expected, "the text arrived changed");
     Ok(seconds)
 }
 

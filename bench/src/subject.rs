@@ -2,9 +2,9 @@
 
 //! What is measured: a way from a device to a program.
 
-use crate::Language;
+use crate::{Language, COLOURS};
 use anyhow::{ensure, Context, Result};
-use encoding_rs::{Encoding, KOI8_R, SHIFT_JIS, UTF_8};
+use encoding_rs::{Encoding, KOI8_R, SHIFT_JIS, UTF_8, WINDOWS_1252};
 use rustix::pty::{ioctl_tiocgptpeer, openpt, unlockpt, OpenptFlags};
 use std::fs::File;
 use std::io::{BufRead, BufReader};
@@ -48,12 +48,14 @@ impl Drop for Link {
 impl Subject {
     /// Returns the one of this name.
     pub fn named(wanted: &str) -> Result<Self> {
-        use Language::{Japanese, Russian};
+        use Language::{French, Japanese, Russian};
         [
             ("N_TTY", Russian, UTF_8, Means::NTty),
             ("no table", Russian, UTF_8, Means::Gls("off")),
             ("koi8-r", Russian, KOI8_R, Means::Gls("koi8-r")),
             ("shift_jis", Japanese, SHIFT_JIS, Means::Gls("shift_jis")),
+            // The two sets agree on French.
+            ("vt220", French, WINDOWS_1252, Means::Gls("vt220")),
             ("luit koi8-r", Russian, KOI8_R, Means::Luit("KOI8-R")),
             ("luit shift_jis", Japanese, SHIFT_JIS, Means::Luit("SJIS")),
             ("glsrun koi8-r", Russian, KOI8_R, Means::Relay("koi8-r")),
@@ -81,6 +83,12 @@ impl Subject {
             Means::Luit(_) => (UTF_8, self.encoding),
             _ => (self.encoding, UTF_8),
         }
+    }
+
+    /// Returns what the device is sent of each of [`COLOURS`].
+    pub fn colours(&self) -> [&'static str; COLOURS.len()] {
+        let is_filtered = matches!(self.means, Means::Gls("vt220"));
+        COLOURS.map(|colour| colour[usize::from(is_filtered)])
     }
 
     pub fn open(&self) -> Result<Link> {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! glsrun's relay against luit, on any machine: `gls-bench-relay [ROUNDS]`.
+//! glsrun's relay against luit, on any machine: `gls-bench-relay [ROUNDS [NAME...]]`.
 
 fn main() -> anyhow::Result<()> {
     gls_bench::contest::run(&[

@@ -10,9 +10,12 @@ mod library;
 
 use anyhow::Result;
 use encoding_rs::{Encoding, KOI8_R, SHIFT_JIS};
+use gls_bench::figure::Figure;
 use gls_bench::{text, Language};
 
 const MB: usize = 1_000_000;
+
+type Set = (&'static str, &'static Encoding, Language);
 
 /// A code set, and the same text in it and in UTF-8.
 struct Sample {
@@ -23,11 +26,7 @@ struct Sample {
 }
 
 impl Sample {
-    fn new(language: Language, size: usize) -> Sample {
-        let (name, encoding) = match language {
-            Language::Russian => ("koi8-r", KOI8_R),
-            Language::Japanese => ("shift_jis", SHIFT_JIS),
-        };
+    fn new((name, encoding, language): Set, size: usize) -> Sample {
         let utf8 = text(language, size);
         let legacy = encoding.encode(&utf8).0.into_owned();
         Sample {
@@ -38,14 +37,15 @@ impl Sample {
         }
     }
 
-    fn report(&self, direction: &str, [ours, theirs]: [f64; 2]) {
-        let speed = |seconds: f64| self.utf8.len() as f64 / MB as f64 / seconds;
+    fn report(&self, direction: &str, [ours, theirs]: [Vec<f64>; 2]) {
+        let speed = |seconds: &[f64]| {
+ self.utf8.len() as f64 / MB as f64 / Figure::of(seconds.to_vec()).median };
         let load = format!("{} {direction}", self.name);
         println!(
-            "{load:<24}{:>9.0}{:>13.0}{:>8.2}x",
-            speed(ours),
-            speed(theirs),
-            theirs / ours
+            "{load:<24}{:>9.0}{:>13.0}    {}",
+            speed(&ours),
+            speed(&theirs),
+            Figure::ratio(&theirs, &ours)
         );
     }
 }
@@ -55,18 +55,18 @@ fn heading(ours: &str, theirs: &str) {
 }
 
 fn main() -> Result<()> {
-    let languages = [Language::Russian, Language::Japanese];
+    let sets = [("koi8-r", KOI8_R, Language::Russian), ("shift_jis", SHIFT_JIS, Language::Japanese)];
     heading("core", "encoding_rs");
-    for language in languages {
-        library::compare(&Sample::new(language, 4 * MB))?;
+    for set in sets {
+        library::compare(&Sample::new(set, 4 * MB))?;
     }
     heading("glscnv", "iconv");
-    for language in languages {
-        filter::compare(&Sample::new(language, 64 * MB))?;
+    for set in sets {
+        filter::compare(&Sample::new(set, 64 * MB))?;
     }
     println!(
         "\n{:<24}{:>9}{:>13}",
         "glscnv's peak, KiB", "64 MB", "640 MB"
     );
-    filter::measure_memory(&Sample::new(Language::Russian, MB))
+    filter::measure_memory(&Sample::new(sets[0], MB))
 }
