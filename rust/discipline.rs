@@ -19,6 +19,7 @@ mod termios;
 mod write;
 
 use crate::{
+    ldterm::Batch,
     module_parameters,
     tty::{
         self, poll, termios::Termios, Attachment, Backlog, Closing, FileCall, Flag, Ioctl, Opening,
@@ -82,6 +83,7 @@ impl Line {
 #[vtable]
 impl tty::Operations for Line {
     type Shared = Arc<Shared>;
+    type Reader = Batch<KVec<u8>>;
 
     const NAME: &'static CStr = c"gls";
 
@@ -106,6 +108,10 @@ impl tty::Operations for Line {
             state <- Mutex::new(state, name, class),
         });
         Arc::pin_init(line, GFP_KERNEL)
+    }
+
+    fn new_reader() -> Result<Self::Reader> {
+        Batch::new(state::allocate)
     }
 
     fn open(&self, tty: &Attachment, cause: Opening) {
@@ -141,8 +147,13 @@ impl tty::Operations for Line {
         self.begin_read(call, buffer)
     }
 
-    fn read_more(&self, call: &FileCall<'_>, buffer: &mut [u8]) -> ReadPiece {
-        self.continue_read(call, buffer)
+    fn read_more(
+        &self,
+        call: &FileCall<'_>,
+        batch: &mut Self::Reader,
+        buffer: &mut [u8],
+    ) -> ReadPiece {
+        self.continue_read(call, batch, buffer)
     }
 
     fn write(&self, call: &FileCall<'_>, bytes: &[u8]) -> Result<usize> {
@@ -185,7 +196,7 @@ impl tty::Operations for Line {
     fn flush_input(&self, tty: &Attachment) {
         self.run(tty, |state, port| {
             state.session(port).discard_input();
-            if state.ldterm.take_refill() {
+            if state.take_refill() {
                 tty.restart_input();
             }
         });
@@ -215,6 +226,11 @@ impl tty::Operations for Line {
     }
 
     fn timer(&self, tty: &Attachment) {
-        self.run(tty, |state, port| state.check_timeout(tty, port));
+        self.run(tty, |state, port| {
+            if state.owes_refill && state.take_refill() {
+                tty.restart_input();
+            }
+            state.check_timeout(tty, port);
+        });
     }
 }

@@ -20,6 +20,7 @@
 //! [`Session`], which lends it a [`Port`] and the selected table for the length of one call.
 
 mod action;
+mod batch;
 mod charset;
 mod clamp;
 mod delays;
@@ -37,6 +38,7 @@ mod termios;
 mod wire;
 mod xcase;
 
+pub use batch::Batch;
 pub use delays::Delays;
 pub use flow::{SoftFlow, WireFlow};
 pub use read::{Chunk, ReadRule};
@@ -150,6 +152,8 @@ pub struct Ldterm<B> {
     looked_ahead: usize,
     /// A read is under way, and nothing has changed the queue under it.
     reading: bool,
+    /// The reader's [`Batch`] is a copy of the start of the queue.
+    is_in_batch: bool,
 }
 
 impl<B: Buffer> Ldterm<B> {
@@ -176,6 +180,7 @@ impl<B: Buffer> Ldterm<B> {
             stalled: false,
             looked_ahead: 0,
             reading: false,
+            is_in_batch: false,
         })
     }
 
@@ -273,6 +278,7 @@ impl<B: Buffer> Ldterm<B> {
         self.listing_erased = false;
         self.line_cut = false;
         self.reading = false;
+        self.is_in_batch = false;
     }
 }
 

@@ -25,7 +25,7 @@ fn measure(
 ) -> Result<Vec<Vec<f64>>> {
     let tasks = subjects.iter().zip(links);
     let tasks = tasks.map(|(subject, link)| load.prepare(subject, link));
-    let tasks: Vec<_> = tasks.collect::<Result<_>>()?;
+    let mut tasks: Vec<_> = tasks.collect::<Result<_>>()?;
     let mut passages = vec![1; subjects.len()];
     let mut results = vec![Vec::new(); subjects.len()];
     let mut order: Vec<_> = (0..subjects.len()).collect();

@@ -68,6 +68,7 @@ impl Load {
             size: text.len(),
             for_program: program_set.encode(&text).0.into(),
             for_device: device_set.encode(&shown).0.into(),
+            received: Vec::new(),
         })
     }
 
@@ -91,17 +92,21 @@ pub struct Task<'a> {
     size: usize,
     for_program: Vec<u8>,
     for_device: Vec<u8>,
+    /// Kept from turn to turn, so that no page is first touched while the clock runs.
+    received: Vec<u8>,
 }
 
 impl Task<'_> {
     /// Returns the seconds that a number of passages take.
-    pub fn time(&self, passages: usize) -> Result<f64> {
+    pub fn time(&mut self, passages: usize) -> Result<f64> {
         let program = (&self.link.program, &self.for_program[..]);
         let device = (&self.link.device, &self.for_device[..]);
         match self.load {
             Load::RoundTrip => round_trips(self.link, passages * KEYS),
-            Load::CanonicalRead | Load::RawRead => transfer(device, program, passages),
-            _ => transfer(program, device, passages),
+            Load::CanonicalRead | Load::RawRead => {
+                transfer(device, program, passages, &mut self.received)
+            }
+            _ => transfer(program, device, passages, &mut self.received),
         }
     }
 
@@ -118,25 +123,35 @@ impl Task<'_> {
 type End<'a> = (&'a File, &'a [u8]);
 
 /// Returns the seconds that a number of passages take to go in at one end and come out of the other.
-fn transfer((mut from, sent): End, (mut to, expected): End, passages: usize) -> Result<f64> {
-    let (sent, expected) = (sent.repeat(passages), expected.repeat(passages));
-    // Filled, so that no page is first touched while the clock runs.
-    let mut received = vec![1; expected.len() + BLOCK];
+fn transfer(
+    (mut from, sent): End,
+    (mut to, expected): End,
+    passages: usize,
+    received: &mut Vec<u8>,
+) -> Result<f64> {
+    let total = expected.len() * passages;
+    received.resize(total + BLOCK, 1);
+    // Every write is a whole block, wherever in the passage it starts.
+    let (period, twice) = (sent.len(), sent.repeat(2));
     let start = Instant::now();
     let len = std::thread::scope(|scope| {
         scope.spawn(move || {
-            for block in sent.chunks(BLOCK) {
+            for at in (0..period * passages).step_by(BLOCK) {
+                let block = &twice[at % period..][..BLOCK.min(period * passages - at)];
                 from.write_all(block).expect("the line takes writes");
             }
         });
         let mut len = 0;
-        while len < expected.len() {
+        while len < total {
             len += to.read(&mut received[len..][..BLOCK])?;
         }
         anyhow::Ok(len)
     })?;
     let seconds = start.elapsed().as_secs_f64();
-    ensure!(received[..len] == expected, "the text arrived changed");
+    let is_whole = received[..len]
+        .chunks(expected.len())
+        .all(|it| it == expected);
+    ensure!(is_whole, "the text arrived changed");
     Ok(seconds)
 }
 

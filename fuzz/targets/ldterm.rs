@@ -6,7 +6,7 @@
 #![no_main]
 
 use gls_core::euc::{Conversion, Widths};
-use gls_core::ldterm::{Fault, Ldterm, Session, Termios};
+use gls_core::ldterm::{Batch, Chunk, Fault, Ldterm, Session, Termios};
 use gls_core::translate::Escapes;
 use gls_differential::mock::{sane, Driver};
 use gls_fuzz::{invariants::Line, samples};
@@ -20,7 +20,7 @@ static TABLES: LazyLock<Vec<Line>> = LazyLock::new(|| {
 });
 
 /// Enough to fill any of the line's buffers.
-const MAX_TEXT: usize = 5000;
+const MAX_TEXT: usize = 9000;
 
 fn termios(script: &mut Unstructured) -> Result<Termios> {
     let mut termios = Termios {
@@ -67,12 +67,15 @@ fn text(script: &mut Unstructured) -> Result<Vec<u8>> {
     Ok(piece.iter().copied().cycle().take(len).collect())
 }
 
-fn new_line(termios: Termios) -> Ldterm<Vec<u8>> {
-    Ldterm::new(termios, |size| Ok::<_, ()>(vec![0; size])).unwrap()
+fn allocate(size: usize) -> Result<Vec<u8>> {
+    Ok(vec![0; size])
 }
 
 struct Terminal {
     line: Ldterm<Vec<u8>>,
+    batch: Batch<Vec<u8>>,
+    /// A read has begun, and wants another piece.
+    is_reading: bool,
     driver: Driver,
     table: Option<&'static Line>,
 }
@@ -97,14 +100,26 @@ impl Terminal {
         assert!(!stuck, "input is refused, and no read could make room");
     }
 
+    /// Begins a read, or continues the one that is under way.
+    fn read_piece(&mut self, piece: &mut [u8]) -> usize {
+        let Chunk { len, more } = match self.is_reading {
+            true => (self.batch.read_more(piece))
+                .unwrap_or_else(|| self.line.read_more_with(&mut self.batch, piece)),
+            false => self.line.read(piece),
+        };
+        self.is_reading = more;
+        len
+    }
+
     fn read(&mut self, size: usize) -> Vec<u8> {
+        if self.is_reading {
+            assert_eq!(self.read_piece(&mut []), 0);
+        }
         let readable = self.line.readable_len();
         let mut buffer = vec![0; size];
-        let mut chunk = self.line.read(&mut buffer[..size.min(64)]);
-        let mut len = chunk.len;
-        while chunk.more {
-            chunk = self.line.read_more(&mut buffer[len..size.min(len + 64)]);
-            len += chunk.len;
+        let mut len = self.read_piece(&mut buffer[..size.min(64)]);
+        while self.is_reading {
+            len += self.read_piece(&mut buffer[len..size.min(len + 64)]);
         }
         assert!(len <= readable);
         self.line.take_refill();
@@ -169,8 +184,8 @@ impl Terminal {
                 self.line.reset();
                 self.session().resume(settings, script.arbitrary()?);
             }
-            // The start of a read, which anything may interrupt.
-            _ => assert!(self.line.read(&mut [0; 3]).len <= 3),
+            // A piece of a read, which anything may interrupt.
+            _ => assert!(self.read_piece(&mut [0; 3]) <= 3),
         }
         Ok(())
     }
@@ -192,7 +207,9 @@ impl Terminal {
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut script = Unstructured::new(data);
     let mut terminal = Terminal {
-        line: new_line(termios(&mut script).unwrap_or_default()),
+        line: Ldterm::new(termios(&mut script).unwrap_or_default(), allocate).unwrap(),
+        batch: Batch::new(allocate).unwrap(),
+        is_reading: false,
         driver: Driver::default(),
         table: None,
     };

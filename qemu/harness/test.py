@@ -26,6 +26,10 @@ from .build import build, output_of
 
 #: Seconds for all the guest tests on one kernel; each has its own limit too.
 GUEST_TIME_LIMIT = 45 * 60
+#: The debug kernel is slow, and two guests with one CPU get more done than one guest with two.
+#: So its files are dealt out among this many, except those that look for races.
+DEBUG_GUESTS = 3
+RACING = ("test_many_lines", "test_no_loss", "test_races")
 CARGO_TEST = ["cargo", "test", "--workspace", "--no-fail-fast"]
 
 
@@ -54,6 +58,8 @@ class Stage:
     #: Builds what it needs. Stages that run side by side would otherwise share their cores with compilers.
     prepare: Callable[[], object]
     run: Callable[[Tally], None]
+    #: Tells apart those that share a name.
+    part: str = ""
 
 
 def show(data: bytes) -> None:
@@ -101,7 +107,7 @@ def run_kunit(tally: Tally) -> None:
     check_ending(outcome)
 
 
-def run_guest_tests(kernel: str, arch: Arch, names: list[str], tally: Tally) -> None:
+def run_guest_tests(kernel: str, arch: Arch, names: list[str], cpus: int, tally: Tally) -> None:
     stage = arch.qualified(kernel)
     unfinished: list[str] = []
     pending = bytearray()
@@ -123,7 +129,7 @@ def run_guest_tests(kernel: str, arch: Arch, names: list[str], tally: Tally) -> 
             environment.append("GLS_CASES=/share/cases")
         command = ["env", *environment, "python3", "-BPm", "support.runner", *names]
         options = guest.Options(
-            kernel_arguments=["kunit.enable=0"], time_limit=GUEST_TIME_LIMIT, share=Path(share), loopback=True
+            cpus, kernel_arguments=["kunit.enable=0"], time_limit=GUEST_TIME_LIMIT, share=Path(share), loopback=True
         )
         outcome = guest.run(build(kernel, arch=arch), command, options, receive, show)
     for name in unfinished:
@@ -134,18 +140,29 @@ def run_guest_tests(kernel: str, arch: Arch, names: list[str], tally: Tally) -> 
 def all_stages(arch: Arch, names: list[str]) -> list[Stage]:
     """Returns them longest first, so that those which run side by side end together."""
 
-    def on(kernel: str, minutes: float) -> Stage:
-        return Stage(kernel, minutes, partial(build, kernel, arch=arch), partial(run_guest_tests, kernel, arch, names))
+    names = names or sorted(path.stem for path in (CHECKOUT / "tests/guest").glob("test_*.py"))
+    racing = [name for name in names if name.partition(".")[0] in RACING]
+    others = [name for name in names if name not in racing]
+
+    def on(kernel: str, minutes: float, chosen: list[str], cpus: int, part: str = "") -> list[Stage]:
+        run = partial(run_guest_tests, kernel, arch, chosen, cpus)
+        return [Stage(kernel, minutes, partial(build, kernel, arch=arch), run, part)] if chosen else []
 
     if arch.foreign:
-        return [on("stock", 25)]
-    return [
-        on("debug", 25),
-        on("stock", 13),
+        return on("stock", 15, names, cpus=2)
+    stages = on("stock", 9, names, cpus=2) + on("debug", 3, racing, cpus=2, part=" of races")
+    for number in range(DEBUG_GUESTS):
+        stages += on("debug", 6, others[number::DEBUG_GUESTS], cpus=1, part=f", part {number + 1}")
+    stages += [
         Stage("host", 0.5, partial(output_of, *CARGO_TEST, "--no-run", "--quiet"), run_cargo),
         Stage("harness", 1.5, partial(build, "stock"), run_harness_tests),
         Stage("kunit", 0.5, partial(build, "debug"), run_kunit),
     ]
+    return sorted(stages, key=lambda stage: -stage.minutes)
+
+
+def names_of(stages: list[Stage]) -> list[str]:
+    return list(dict.fromkeys(stage.name for stage in stages))
 
 
 def choose_stages(words: list[str]) -> tuple[list[Stage], list[str]]:
@@ -155,7 +172,7 @@ def choose_stages(words: list[str]) -> tuple[list[Stage], list[str]]:
     arguments, words = parser.parse_known_args(words)
     names = [Path(word).name.removesuffix(".py") for word in words if Path(word).name.startswith("test_")]
     stages = all_stages(ARCHES[arguments.arch], names)
-    known = [stage.name for stage in stages]
+    known = names_of(stages)
     chosen = [word for word in words if not Path(word).name.startswith("test_")]
     if unknown := set(chosen) - set(known):
         parser.error(f"{', '.join(unknown)}: a stage is one of {', '.join(known)}, and a file is test_*")
@@ -163,7 +180,7 @@ def choose_stages(words: list[str]) -> tuple[list[Stage], list[str]]:
 
 
 def announce(stages: list[Stage], names: list[str], jobs: int) -> None:
-    plan = f"will build what is stale, then run the stages {', '.join(stage.name for stage in stages)}"
+    plan = f"will build what is stale, then run the stages {', '.join(names_of(stages))}"
     if names:
         say(f"{plan}, for {' '.join(names)} only")
         return
@@ -174,7 +191,7 @@ def announce(stages: list[Stage], names: list[str], jobs: int) -> None:
 def work_through(stages: list[Stage], tally: Tally) -> None:
     with suppress(IndexError):
         while stage := stages.pop(0):
-            say(f"{stage.name} tests ...")
+            say(f"{stage.name} tests{stage.part} ...")
             started = time.monotonic()
             try:
                 stage.run(tally)
@@ -182,13 +199,13 @@ def work_through(stages: list[Stage], tally: Tally) -> None:
                 tally.record(f"{stage.name}: the run as a whole", str(error))
             except Exception:  # noqa: BLE001 - one that only ended its thread would pass for a success
                 tally.record(f"{stage.name}: the run as a whole", traceback.format_exc())
-            say(f"{stage.name} tests: done in {time.monotonic() - started:.0f} s")
+            say(f"{stage.name} tests{stage.part}: done in {time.monotonic() - started:.0f} s")
 
 
 def run_stages(stages: list[Stage], jobs: int, tally: Tally) -> None:
     try:
         with ThreadPoolExecutor(jobs) as pool:
-            list(pool.map(lambda stage: stage.prepare(), stages))
+            list(pool.map(lambda prepare: prepare(), {stage.name: stage.prepare for stage in stages}.values()))
     except HarnessError as error:
         tally.record("the build", str(error))
         return

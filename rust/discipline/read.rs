@@ -4,7 +4,7 @@
 
 use super::{state::State, Line};
 use crate::{
-    ldterm::{Chunk, ReadRule},
+    ldterm::{Batch, Chunk, ReadRule},
     tty::{FileCall, Queue, ReadPiece},
 };
 use kernel::{
@@ -87,22 +87,34 @@ impl Line {
         Ok(ReadPiece { len, more })
     }
 
-    pub(super) fn continue_read(&self, call: &FileCall<'_>, buffer: &mut [u8]) -> ReadPiece {
-        let mut state = self.state.lock();
-        let Chunk { len, more } = state.ldterm.read_more(buffer);
-        if !more {
-            self.let_input_in(call, state, true);
-        }
+    pub(super) fn continue_read(
+        &self,
+        call: &FileCall<'_>,
+        batch: &mut Batch<KVec<u8>>,
+        buffer: &mut [u8],
+    ) -> ReadPiece {
+        let Chunk { len, more } = batch.read_more(buffer).unwrap_or_else(|| {
+            let mut state = self.state.lock();
+            let chunk = state.ldterm.read_more_with(batch, buffer);
+            if !chunk.more {
+                self.let_input_in(call, state, true);
+            }
+            chunk
+        });
         ReadPiece { len, more }
     }
 
     pub(super) fn polls_readable(&self, call: &FileCall<'_>) -> bool {
         let state = self.state.lock();
-        if state.ldterm.polls_readable() {
+        let is_readable = state.ldterm.polls_readable();
+        if is_readable && !state.owes_refill {
             return true;
         }
         // A flush leaves the device paused, and a program that polls would never read.
         self.let_input_in(call, state, false);
+        if is_readable {
+            return true;
+        }
         call.finish_input();
         self.state.lock().ldterm.polls_readable()
     }

@@ -11,7 +11,11 @@ use crate::{
     ldterm::Fault,
     tty::{Attachment, Backlog, FileCall, Flag, Received},
 };
-use kernel::sync::MutexGuard;
+use core::mem::replace;
+use kernel::{sync::MutexGuard, time::msecs_to_jiffies};
+
+/// How long the input worker may be left asleep while the reader has plenty.
+const REFILL_DELAY_MS: u32 = 10;
 
 fn fault(flag: Flag) -> Option<Fault> {
     match flag {
@@ -24,6 +28,21 @@ fn fault(flag: Flag) -> Option<Fault> {
 }
 
 impl State {
+    /// Returns, once, whether the input worker should be restarted.
+    pub(super) fn take_refill(&mut self) -> bool {
+        self.owes_refill = false;
+        self.ldterm.take_refill()
+    }
+
+    /// Returns whether that has been left to the timer, so that one wake-up serves many reads.
+    fn put_off_refill(&mut self, tty: &Attachment) -> bool {
+        let can_wait = self.ldterm.refill_can_wait();
+        if can_wait && !replace(&mut self.owes_refill, true) {
+            tty.set_timer(msecs_to_jiffies(REFILL_DELAY_MS));
+        }
+        can_wait
+    }
+
     /// Returns whether readers are about to run out. One that polls may wait for `VMIN` bytes.
     fn wants_input(&self) -> bool {
         self.ldterm.is_nearly_empty() || !self.ldterm.polls_readable()
@@ -89,7 +108,7 @@ impl Line {
         let may_resume = state.wants_input() && !call.is_pty() && call.is_throttled();
         // A flush may have emptied the flip buffer. If not, the worker will say so again.
         let had_backlog = may_resume && core::mem::take(&mut state.has_backlog);
-        let refill = state.ldterm.take_refill();
+        let refill = !(has_read && state.put_off_refill(call)) && state.take_refill();
         drop(state);
         if refill || had_backlog {
             call.restart_input();

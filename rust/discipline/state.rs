@@ -22,6 +22,10 @@ use kernel::{
 /// The milliseconds in a tick of `GLS_TIMEOUT`.
 const TICK_MS: i64 = 10;
 
+pub(super) fn allocate(len: usize) -> Result<KVec<u8>> {
+    Ok(KVec::from_elem(0, len, GFP_KERNEL)?)
+}
+
 /// A line's state. All of its memory is allocated when gls is attached.
 pub(super) struct State {
     pub(super) ldterm: Ldterm<KVec<u8>>,
@@ -40,6 +44,8 @@ pub(super) struct State {
     pub(super) flow: SoftFlow,
     /// The flip buffer held more when input was last taken.
     pub(super) has_backlog: bool,
+    /// A read has made room, and left it to the timer to tell the input worker.
+    pub(super) owes_refill: bool,
     /// What `GLS_ENQUIRE` reports: an offset and a code.
     pub(super) load_status: [u16; 2],
     /// What `NLIOGERR` reports.
@@ -49,7 +55,6 @@ pub(super) struct State {
 impl State {
     /// Allocates the buffers, and leaves the rest to be initialised in place.
     pub(super) fn new() -> Result<impl Init<Self>> {
-        let allocate = |len| KVec::from_elem(0, len, GFP_KERNEL);
         let ldterm = Ldterm::new(Termios::default(), allocate)?;
         let index = KBox::init(pin_init::init_zeroed(), GFP_KERNEL)?;
         Ok(init!(Self {
@@ -62,6 +67,7 @@ impl State {
             waiting_since: 0,
             flow: SoftFlow::default(),
             has_backlog: false,
+            owes_refill: false,
             load_status: [0; 2],
             nlio_error: 0,
         }))
@@ -157,6 +163,7 @@ impl State {
     pub(super) fn end_session(&mut self) {
         self.has_lost_table |= self.settings.drop_users_table();
         self.ldterm.reset();
+        self.owes_refill = false;
         (self.has_backlog, self.load_status, self.nlio_error) = (false, [0; 2], 0);
     }
 

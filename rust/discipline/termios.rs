@@ -68,18 +68,11 @@ pub(super) fn convert(termios: &Termios) -> ldterm::Termios {
 }
 
 fn delays(termios: &Termios) -> Delays {
-    let field = |mask: u32| (termios.output & mask).wrapping_shr(mask.trailing_zeros()) as u8;
+    let masks = [NLDLY, CRDLY, TABDLY, BSDLY, VTDLY, FFDLY, OFILL, OFDEL];
     let time = (u32::from(termios.frame_size) * 1_000_000).checked_div(termios.speed);
     Delays {
-        newline: field(NLDLY),
-        carriage_return: field(CRDLY),
-        tab: field(TABDLY) % 3,
-        backspace: field(BSDLY),
-        vertical_tab: field(VTDLY),
-        form_feed: field(FFDLY),
-        ofill: field(OFILL) != 0,
-        ofdel: field(OFDEL) != 0,
         character_time: time.unwrap_or(0),
+        ..Delays::from_flags(termios.output, masks)
     }
 }
 

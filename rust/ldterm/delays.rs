@@ -39,6 +39,23 @@ const MAX_IN_FLIGHT: u32 = 8192;
 pub(super) const MAX_FILL: u8 = 40;
 
 impl Delays {
+    /// Reads a `c_oflag`. `masks` are the architecture's, in the order of the fields.
+    pub fn from_flags(flags: u32, masks: [u32; 8]) -> Self {
+        let [newline, carriage_return, tab, backspace, vertical_tab, form_feed, ofill, ofdel] =
+            masks.map(|mask| (flags & mask).wrapping_shr(mask.trailing_zeros()) as u8);
+        Self {
+            newline,
+            carriage_return,
+            tab: tab % 3,
+            backspace,
+            vertical_tab,
+            form_feed,
+            ofill: ofill != 0,
+            ofdel: ofdel != 0,
+            character_time: 0,
+        }
+    }
+
     /// Returns whether any delay is asked for.
     #[inline]
     pub fn any(&self) -> bool {

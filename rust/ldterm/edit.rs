@@ -24,7 +24,7 @@ pub(super) enum Erase {
 impl<B: Buffer, P: Port> Session<'_, B, P> {
     /// Drops what was typed past the longest line.
     pub(super) fn limit_line(&mut self) {
-        if self.line.input.len() > MAX_LINE && self.line.only_has_open_line() {
+        if self.line.reads_lines() && self.line.input.line().len() > MAX_LINE {
             self.line.input.truncate_line(MAX_LINE);
             self.line.line_cut = true;
         }

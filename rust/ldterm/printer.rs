@@ -112,8 +112,7 @@ impl<'a> Printer<'a> {
             let next = rest.split_first().filter(|_| run.len() == wanted.len());
             // Most text ends in a new line, and then nobody needs to know how wide it was.
             if let Some((b'\n', after)) = next {
-                if is_plain && !self.carriage.encoder.swallows(b'\n') && self.start_row(0, b"\r\n")
-                {
+                if is_plain && self.plain_new_line() {
                     rest = after;
                     continue;
                 }
@@ -192,6 +191,28 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// Prints CR and LF with no delay, unless they do not fit or would not move the cursor.
+    #[inline]
+    fn plain_new_line(&mut self) -> bool {
+        let encoder = &self.carriage.encoder;
+        if !self
+            .style
+            .codec
+            .as_ref()
+            .is_none_or(|codec| encoder.copies_new_line(codec))
+        {
+            return !encoder.swallows(b'\n') && self.start_row(0, b"\r\n");
+        }
+        let Some(place) = self.free().first_chunk_mut() else {
+            return false;
+        };
+        *place = *b"\r\n";
+        self.len = self.len.saturating_add(2);
+        self.arrive_at(0);
+        self.mark_line_start();
+        true
+    }
+
     fn start_row(&mut self, column: usize, by: &[u8]) -> bool {
         let fits = self.move_to(column, by);
         if fits {
@@ -206,11 +227,16 @@ impl<'a> Printer<'a> {
             false => self.put(by),
         };
         if fits {
-            self.carriage.column = column;
-            self.carriage.partial = Partial::default();
-            self.carriage.encoder.take_hidden();
+            self.arrive_at(column);
         }
         fits
+    }
+
+    #[inline]
+    fn arrive_at(&mut self, column: usize) {
+        self.carriage.column = column;
+        self.carriage.partial = Partial::default();
+        self.carriage.encoder.take_hidden();
     }
 
     /// Prints what moves the carriage to `column`, each byte with its delay.

@@ -3,16 +3,19 @@
 //! Input that waits to be read.
 //!
 //! The bytes lie in one piece, so that a line is a plain slice for the editor and the decoder can
-//! write in place. The buffer is twice the capacity, which makes sliding them back rare and leaves
-//! room for all that one admitted device byte can become.
+//! write in place. The buffer is twice the capacity, which makes sliding them back rare.
 
 use super::clamp::Clamp;
 use super::termios::DISABLED;
 use super::Buffer;
+use crate::translate::MAX_STEP;
 
 /// How many unread bytes a line takes in. A canonical line has this many, its delimiter included.
 pub(super) const CAPACITY: usize = 4096;
 const BUFFER_SIZE: usize = 2 * CAPACITY;
+/// A line with a table need not be as N_TTY is. It takes in this many, so that the decoder can work
+/// ahead of the reader. The rest is for what the last byte, and a prefix that expires, can become.
+pub(super) const TRANSLATED_CAPACITY: usize = BUFFER_SIZE - 4 * MAX_STEP;
 
 /// The delimiter that `VEOF` leaves, which ends a read without being read.
 pub(super) const EOF_MARK: u8 = DISABLED;

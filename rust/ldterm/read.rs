@@ -3,13 +3,15 @@
 //! Hands queued input to readers, and says when the driver should pause or resume.
 
 use super::clamp::Clamp;
-use super::queue::{CAPACITY, EOF_MARK};
+use super::queue::{CAPACITY, EOF_MARK, TRANSLATED_CAPACITY};
 use super::{Buffer, Ldterm};
 
 /// The driver is throttled with less room than this, and released with no more than this unread.
 const THROTTLE_MARGIN: usize = 128;
-/// A translated line asks the driver for more once no more than this is left to read.
-const REFILL_LEVEL: usize = CAPACITY / 8;
+/// A reader that has more than this left, in lines or in bytes, is busy for longer than it takes to
+/// wake the input worker.
+const AMPLE_LINES: usize = CAPACITY / 4;
+const AMPLE_BYTES: usize = TRANSLATED_CAPACITY - CAPACITY;
 
 /// One piece of a read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -69,7 +71,7 @@ impl<B: Buffer> Ldterm<B> {
     pub fn readable_len(&self) -> usize {
         let deliverable = self.deliverable();
         // N_TTY counts the `VEOF` marks of a queue that is full to the last byte.
-        if deliverable == CAPACITY {
+        if deliverable == CAPACITY && !self.rules.translates {
             return deliverable;
         }
         let (mut from, mut readable) = (0, deliverable);
@@ -112,9 +114,21 @@ impl<B: Buffer> Ldterm<B> {
     /// Returns, once, whether the driver should offer again the input that there was no room for.
     pub fn take_refill(&mut self) -> bool {
         // Each refill is a wake-up. N_TTY makes one after every read, which programs can see.
-        let due = self.stalled && (!self.rules.translates || self.deliverable() <= REFILL_LEVEL);
+        let due = self.stalled && !(self.rules.translates && self.has_ample_input());
         self.stalled &= !due;
         due
+    }
+
+    /// Returns whether a refill is due only because N_TTY would make one. No reader needs it yet.
+    pub fn refill_can_wait(&self) -> bool {
+        self.stalled && !self.rules.translates && self.has_ample_input()
+    }
+
+    fn has_ample_input(&self) -> bool {
+        match self.reads_lines() {
+            true => self.deliverable() > AMPLE_LINES,
+            false => self.deliverable() > AMPLE_BYTES,
+        }
     }
 
     /// Returns whether the device should be asked to pause. Never in mid-line: it would not resume.

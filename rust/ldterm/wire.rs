@@ -3,7 +3,7 @@
 //! Input as the device sends it: room, line errors, flow control and translation.
 
 use super::clamp::Clamp;
-use super::queue::CAPACITY;
+use super::queue::{CAPACITY, TRANSLATED_CAPACITY};
 use super::rules::Flow;
 use super::{Buffer, Ldterm, Port, Session, Signal};
 use crate::translate::{Codec, Progress, MAX_STEP};
@@ -39,7 +39,14 @@ impl<B: Buffer> Ldterm<B> {
 
     /// Returns how many more bytes certainly fit, with one to spare for a delimiter.
     fn room(&self) -> usize {
-        let free = CAPACITY.saturating_sub(self.input.len());
+        let capacity = match self.rules.translates {
+            true => TRANSLATED_CAPACITY,
+            false => CAPACITY,
+        };
+        let mut free = capacity.saturating_sub(self.input.len());
+        if self.reads_lines() {
+            free = free.min(CAPACITY.saturating_sub(self.input.line().len()));
+        }
         let growth = if self.termios.parmrk { MARKED_LEN } else { 1 };
         free.div_ceil(growth).saturating_sub(1)
     }

@@ -4,6 +4,7 @@
 
 use super::controls::{Controls, Source};
 use super::filter::{Filter, Verdict};
+use super::index::{Plan, ENCODE_PLAN};
 use super::lanes::{self, Lane, Position};
 use super::machine::{Machine, Sink};
 use super::policy::MAX_SEQUENCE;
@@ -94,6 +95,17 @@ impl Encoder {
     pub fn is_in_sequence(&self) -> bool {
         let stream = &self.stream;
         stream.raw.is_open() || stream.filter.is_open() || stream.controls.is_open()
+    }
+
+    /// Returns whether CR and LF, straight after [`Self::encode`], would only be copied.
+    #[inline]
+    pub(crate) fn copies_new_line(&self, codec: &Codec<'_>) -> bool {
+        self.is_initial() && Plan(codec.index[ENCODE_PLAN]).has(Plan::ASCII)
+    }
+
+    #[inline]
+    fn is_initial(&self) -> bool {
+        self.shift.is_initial() && self.stream.held.is_empty() && !self.is_in_sequence()
     }
 
     /// Returns whether the start of a prefix of raw bytes is waiting for the rest.
@@ -305,9 +317,7 @@ impl Machine for Encoder {
         dst: &mut [u8],
         mut at: Position,
     ) -> Position {
-        let is_initial =
-            self.shift.is_initial() && self.stream.held.is_empty() && !self.is_in_sequence();
-        let Some(lane) = Lane::for_output(codec).filter(|_| is_initial) else {
+        let Some(lane) = Lane::for_output(codec).filter(|_| self.is_initial()) else {
             return at;
         };
         loop {

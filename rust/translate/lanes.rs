@@ -214,6 +214,22 @@ fn copy_ascii(floor: Floor, src: &[u8], dst: &mut [u8], mut at: Position) -> Pos
     at
 }
 
+/// Translates the two-byte characters that `src` starts with, and returns how many.
+#[inline(always)]
+fn from_pairs(table: &[u8; UTF8_SIZE], src: &[u8], dst: &mut [u8]) -> usize {
+    let most = dst.len().min(src.len() / 2);
+    for (count, (pair, out)) in src.chunks_exact(2).zip(dst).enumerate() {
+        let &[lead @ 0xc2..=0xdf, trail @ 0x80..=0xbf] = pair else {
+            return count;
+        };
+        *out = table[(usize::from(lead & 0x1f) << 6) | usize::from(trail & 0x3f)];
+        if *out == 0 {
+            return count;
+        }
+    }
+    most
+}
+
 fn from_utf8(
     table: &[u8; UTF8_SIZE],
     floor: Option<Floor>,
@@ -225,18 +241,15 @@ fn from_utf8(
         if let Some(floor) = floor {
             at = copy_ascii(floor, src, dst, at);
         }
-        let start = at;
-        while let Some((&[lead @ 0xc2..=0xdf, trail @ 0x80..=0xbf], [out])) = window(src, dst, at) {
-            *out = table[(usize::from(lead & 0x1f) << 6) | usize::from(trail & 0x3f)];
-            if *out == 0 {
-                return at;
-            }
-            at = past(at, 2, 1);
-        }
-        if at.0 != start.0 {
+        let (Some(rest), Some(room)) = (src.get(at.0..), dst.get_mut(at.1..)) else {
+            return at;
+        };
+        let pairs = from_pairs(table, rest, room);
+        if pairs > 0 {
+            at = past(at, pairs.wrapping_mul(2), pairs);
             continue;
         }
-        let (Some(rest), Some(out)) = (src.get(at.0..), dst.get_mut(at.1)) else {
+        let Some(out) = room.first_mut() else {
             return at;
         };
         let (len, byte) = match *rest {

@@ -33,7 +33,7 @@ pub(super) struct Attached<T: Operations> {
     known_termios: Opaque<bindings::ktermios>,
     flow: UnsafeCell<FlowView>,
     /// Belongs to the thread that has the turn to read.
-    pub(super) audit: UnsafeCell<audit::Trail>,
+    pub(super) reading: UnsafeCell<(T::Reader, audit::Trail)>,
     /// Belongs to `close`.
     reservation: Cell<Option<Reservation<T>>>,
 }
@@ -52,6 +52,7 @@ impl<T: Operations> Attached<T> {
             false => Opening::Request,
         };
         let reservation = Reservation::new(GFP_KERNEL)?;
+        let reader = T::new_reader()?;
         // Nothing may fail once a parked value has been taken, so all memory comes first.
         let memory = KBox::<Self>::new_uninit(GFP_KERNEL)?;
         let discipline = match registration.parked.take(tty) {
@@ -68,7 +69,7 @@ impl<T: Operations> Attached<T> {
             discipline,
             known_termios: Opaque::zeroed(),
             flow: UnsafeCell::default(),
-            audit: UnsafeCell::default(),
+            reading: UnsafeCell::new((reader, audit::Trail::default())),
             reservation: Cell::new(Some(reservation)),
         }));
         this.discipline.open(&this.tty, cause);

@@ -174,15 +174,15 @@ impl<T: Operations> Callbacks<T> {
         }
         // SAFETY: The bytes are ours for this call, and the first piece initialised them. This
         // thread has the turn to read, from this call or from the one that set the cookie.
-        let (buffer, audit) = unsafe {
+        let (buffer, (reader, audit)) = unsafe {
             (
                 slice::from_raw_parts_mut(buffer, len),
-                &mut *attached.audit.get(),
+                &mut *attached.reading.get(),
             )
         };
         let piece = match is_first {
             true => discipline.read(&call, buffer),
-            false => Ok(discipline.read_more(&call, buffer)),
+            false => Ok(discipline.read_more(&call, reader, buffer)),
         };
         let (len, more) = piece.as_ref().map_or((0, false), |it| (it.len, it.more));
         let delivered = buffer.get(..len).unwrap_or(buffer);

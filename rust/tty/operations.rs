@@ -55,6 +55,9 @@ pub(crate) trait Operations: Send + Sync + Sized + 'static {
     /// What all of the discipline's terminals have in common.
     type Shared: Send + Sync;
 
+    /// What belongs to the thread that has the turn to read.
+    type Reader: Send;
+
     /// The name in `/proc/tty/ldiscs`.
     const NAME: &'static CStr;
 
@@ -63,6 +66,9 @@ pub(crate) trait Operations: Send + Sync + Sized + 'static {
 
     /// Makes the value for a terminal that has none.
     fn new(shared: &Self::Shared, tty: &Tty) -> Result<Arc<Self>>;
+
+    /// Makes a reader, which lasts from [`Self::open`] to [`Self::close`].
+    fn new_reader() -> Result<Self::Reader>;
 
     /// Takes up work. [`Self::set_termios`] comes next, and [`Self::close`] last.
     fn open(&self, tty: &Attachment, cause: Opening);
@@ -85,7 +91,12 @@ pub(crate) trait Operations: Send + Sync + Sized + 'static {
     fn read(&self, call: &FileCall<'_>, buffer: &mut [u8]) -> Result<ReadPiece>;
 
     /// Continues a read. `buffer` is empty if the reader can take no more.
-    fn read_more(&self, call: &FileCall<'_>, buffer: &mut [u8]) -> ReadPiece;
+    fn read_more(
+        &self,
+        call: &FileCall<'_>,
+        reader: &mut Self::Reader,
+        buffer: &mut [u8],
+    ) -> ReadPiece;
 
     /// Writes some of `bytes`, and returns how many. Writes take turns.
     fn write(&self, call: &FileCall<'_>, bytes: &[u8]) -> Result<usize>;

@@ -245,6 +245,14 @@ class Readiness(LineTest):
             read_exactly(reader, len(written))
             self.assertEqual(poll.result(), [writer])
 
+    def test_one_read_lets_waiting_input_in_with_no_further_call_on_the_line(self):
+        master, slave = self.pty()
+        ahead = (b"x" * 63 + b"\r") * 64
+        os.write(master, ahead + b"late")
+        read_exactly(master, len(ahead) + 64 - 2)
+        os.read(slave, 100)
+        self.assertEqual(read_exactly(master, 6), b"\r\nlate")
+
     def test_edge_triggered_epoll_reports_each_line_once(self):
         master, slave = self.pty("-echo")
         epoll = self.enterContext(select.epoll())

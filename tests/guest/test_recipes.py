@@ -109,9 +109,11 @@ class Recipes(CommandTest):
         Path("letter.koi").write_bytes(b"\xc4\xc1\n")
         os.mkdir("far")
         pty, process = self.on_pty("glsstty koi8-r\n" + "".join(blocks("A file transfer")))
-        receiver = ["rz", "--quiet"]
-        subprocess.run(receiver, stdin=pty.master, stdout=pty.master, cwd="far", check=True, timeout=PATIENCE)
+        receiver = self.enterContext(subprocess.Popen(["rz", "-q"], stdin=pty.master, stdout=pty.master, cwd="far"))
+        # sz can flush its own goodbye out of a pty, and rz would wait half a minute for that.
+        self.addCleanup(receiver.kill)
         self.assertEqual(process.wait(PATIENCE), 0)
+        self.assertFalse(receiver.poll())
         self.assertEqual(Path("far/photo.jpg").read_bytes(), photo)
         self.assertEqual(Path("letter.txt").read_text(), "да\n")
         shown = state(pty.name)

@@ -2,7 +2,7 @@
 
 //! The terminal core on a pretend driver, with the few steps that the module adds around it.
 
-use gls_core::ldterm::{ControlChars, Ldterm, Port, Session, Signal, Termios};
+use gls_core::ldterm::{Batch, Chunk, ControlChars, Ldterm, Port, Session, Signal, Termios};
 use gls_core::table::Table;
 use gls_core::translate::{build_index, Codec, Index, EMPTY_INDEX};
 use gls_tools::catalog;
@@ -175,18 +175,21 @@ pub struct Line {
     held: Vec<u8>,
     /// How much of `held` the line has been shown ahead of time.
     shown: usize,
+    batch: Batch<Vec<u8>>,
 }
 
 impl Line {
     /// Creates a line with no table.
     pub fn new(termios: Termios) -> Self {
-        let Ok(ldterm) = Ldterm::new(termios, |len| Ok::<_, Infallible>(vec![0; len]));
+        let allocate = |len| Ok::<_, Infallible>(vec![0; len]);
+        let (Ok(ldterm), Ok(batch)) = (Ldterm::new(termios, allocate), Batch::new(allocate));
         let mut line = Self {
             ldterm,
             driver: Driver::default(),
             table: None,
             held: Vec::new(),
             shown: 0,
+            batch,
         };
         line.select(None);
         line
@@ -297,7 +300,7 @@ impl Line {
         let mut bytes = first[..len].to_vec();
         while more {
             let piece = &mut piece[..(size - bytes.len()).min(READ_PIECE)];
-            let chunk = self.ldterm.read_more(piece);
+            let chunk = self.read_more(piece);
             bytes.extend(&piece[..chunk.len]);
             more = chunk.more;
         }
@@ -305,6 +308,12 @@ impl Line {
             self.refill();
         }
         (has_ended || len > 0).then_some(bytes)
+    }
+
+    /// Continues a read as the module does.
+    pub fn read_more(&mut self, piece: &mut [u8]) -> Chunk {
+        let served = self.batch.read_more(piece);
+        served.unwrap_or_else(|| self.ldterm.read_more_with(&mut self.batch, piece))
     }
 
     /// Reads until nothing is left.

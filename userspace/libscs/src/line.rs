@@ -116,6 +116,7 @@ impl<'a> Survey<'a> {
             let [plain, with_altgr] = match (modifier, us.get(0)) {
                 (Some(&(_, modifier)), _) => [Key::new(0, |_| Action::Modifier(modifier)); 2],
                 (None, Action::Lock(_)) if self.idle.text(key).is_empty() => continue,
+                (None, _) if altgr.is_none() => [self.key(key, us, None); 2],
                 (None, _) => [None, altgr].map(|held| self.key(key, us, held)),
             };
             self.layout.keymap.keys[usize::from(key)] = plain;

@@ -39,7 +39,8 @@ impl Sample {
 
     fn report(&self, direction: &str, [ours, theirs]: [Vec<f64>; 2]) {
         let speed = |seconds: &[f64]| {
- self.utf8.len() as f64 / MB as f64 / Figure::of(seconds.to_vec()).median };
+            self.utf8.len() as f64 / MB as f64 / Figure::of(seconds.to_vec()).median
+        };
         let load = format!("{} {direction}", self.name);
         println!(
             "{load:<24}{:>9.0}{:>13.0}    {}",
@@ -55,7 +56,10 @@ fn heading(ours: &str, theirs: &str) {
 }
 
 fn main() -> Result<()> {
-    let sets = [("koi8-r", KOI8_R, Language::Russian), ("shift_jis", SHIFT_JIS, Language::Japanese)];
+    let sets = [
+        ("koi8-r", KOI8_R, Language::Russian),
+        ("shift_jis", SHIFT_JIS, Language::Japanese),
+    ];
     heading("core", "encoding_rs");
     for set in sets {
         library::compare(&Sample::new(set, 4 * MB))?;

@@ -5,6 +5,7 @@
 mod editing;
 mod faults;
 mod long_lines;
+mod long_reads;
 mod parity;
 mod printing;
 mod short_writes;

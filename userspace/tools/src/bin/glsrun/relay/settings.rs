@@ -65,19 +65,17 @@ pub fn convert(termios: &termios::Termios) -> (Termios, SoftFlow) {
 }
 
 fn delays(termios: &termios::Termios) -> Delays {
-    let field =
-        |mask: O| ((termios.output_modes & mask).bits() >> mask.bits().trailing_zeros()) as u8;
-    Delays {
-        newline: field(O::NLDLY),
-        carriage_return: field(O::CRDLY),
-        tab: field(O::TABDLY) % 3,
-        backspace: field(O::BSDLY),
-        vertical_tab: field(O::VTDLY),
-        form_feed: field(O::FFDLY),
-        ofill: field(O::OFILL) != 0,
-        ofdel: field(O::OFDEL) != 0,
-        character_time: 0,
-    }
+    let masks = [
+        O::NLDLY,
+        O::CRDLY,
+        O::TABDLY,
+        O::BSDLY,
+        O::VTDLY,
+        O::FFDLY,
+        O::OFILL,
+        O::OFDEL,
+    ];
+    Delays::from_flags(termios.output_modes.bits(), masks.map(|mask| mask.bits()))
 }
 
 /// Returns how many microseconds a character takes on a device with these settings.
