@@ -147,6 +147,7 @@ impl tty::Operations for Line {
         self.begin_read(call, buffer)
     }
 
+    #[inline]
     fn read_more(
         &self,
         call: &FileCall<'_>,

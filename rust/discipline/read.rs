@@ -87,6 +87,7 @@ impl Line {
         Ok(ReadPiece { len, more })
     }
 
+    #[inline]
     pub(super) fn continue_read(
         &self,
         call: &FileCall<'_>,

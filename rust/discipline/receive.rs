@@ -79,8 +79,8 @@ impl Line {
                 taken = taken.saturating_add(accepted);
                 accepted == bytes.len()
             });
-            session.end_input();
             if taken > 0 {
+                session.end_input();
                 state.restart_timeout(tty);
             }
             state.has_backlog = !took_all || behind != Backlog::Empty;

@@ -95,18 +95,32 @@ impl Drop for Record {
     }
 }
 
-/// The record of the read that is under way, and the room that it has left.
+/// The auditing of the read that is under way.
 #[derive(Default)]
-pub(super) struct Trail(Option<(Record, usize)>);
+pub(super) struct Trail {
+    /// The reader's `audit_tty` flags.
+    wanted: c_uint,
+    /// The open record, and the room that it has left.
+    record: Option<(Record, usize)>,
+}
 
 impl Trail {
-    /// Adds a piece of the read, if the current process is audited for it. This may sleep.
+    /// Begins a read by the current process.
+    #[inline]
+    pub(super) fn begin(&mut self) {
+        // SAFETY: This only reads a field of the current task.
+        self.wanted = unsafe { bindings::gls_current_audit_tty() };
+    }
+
+    /// Adds a piece of the read, if that is audited. This may sleep.
     #[inline]
     pub(super) fn add(&mut self, tty: &Tty, piece: &[u8]) {
-        // SAFETY: This only reads a field of the current task.
-        let wanted = unsafe { bindings::gls_current_audit_tty() };
-        if wanted & bindings::GLS_AUDIT_TTY_ENABLE != 0 && !piece.is_empty() {
-            self.log(tty, piece, wanted & bindings::GLS_AUDIT_TTY_LOG_PASSWD != 0);
+        if self.wanted & bindings::GLS_AUDIT_TTY_ENABLE != 0 && !piece.is_empty() {
+            self.log(
+                tty,
+                piece,
+                self.wanted & bindings::GLS_AUDIT_TTY_LOG_PASSWD != 0,
+            );
         }
     }
 
@@ -118,16 +132,16 @@ impl Trail {
         if tty.is_pty_master() || is_password && !logs_passwords {
             return;
         }
-        let open = self.0.take().filter(|&(_, room)| room >= piece.len());
+        let open = self.record.take().filter(|&(_, room)| room >= piece.len());
         if let Some((mut record, room)) = open.or_else(|| Some((Record::begin(tty)?, MAX_DATA))) {
             record.hex(piece);
-            self.0 = Some((record, room.saturating_sub(piece.len())));
+            self.record = Some((record, room.saturating_sub(piece.len())));
         }
     }
 
     /// Ends the read.
     #[inline]
     pub(super) fn end(&mut self) {
-        self.0 = None;
+        self.record = None;
     }
 }

@@ -184,6 +184,9 @@ impl<T: Operations> Callbacks<T> {
             true => discipline.read(&call, buffer),
             false => Ok(discipline.read_more(&call, reader, buffer)),
         };
+        if is_first {
+            audit.begin();
+        }
         let (len, more) = piece.as_ref().map_or((0, false), |it| (it.len, it.more));
         let delivered = buffer.get(..len).unwrap_or(buffer);
         audit.add(&call, delivered);

@@ -3,11 +3,13 @@
 //! The other way: the command gets a pty, and this process translates between that and the device.
 //!
 //! The pty's own N_TTY does the editing, the signals and `OPOST`, so its termios is the command's
-//! alone. The core sits below it, as a line for each direction that does what N_TTY cannot. Each direction has buffers of
-//! fixed size, and stops reading while they are full, so neither holds up the other.
+//! alone. The core sits below it, as a line for each direction that does what N_TTY cannot. Each
+//! direction has buffers of fixed size, and stops reading while they are full, so neither holds up
+//! the other.
 
 mod device;
 mod editing;
+mod events;
 mod pty;
 mod settings;
 
@@ -20,8 +22,7 @@ use anyhow::Result;
 use gls_core::ldterm::{Ldterm, Port, Session, Termios};
 use gls_core::translate::{Codec, Options, EMPTY_INDEX};
 use gls_tools::catalog::image::Image;
-use rustix::event::{poll, PollFd, PollFlags, Timespec};
-use rustix::io::Errno;
+use rustix::event::PollFlags;
 
 use crate::job::{Event, Job, Launcher, Place};
 use crate::terminal::Terminal;
@@ -32,6 +33,8 @@ use pty::{Packet, Pty};
 const BLOCK: usize = 4096;
 /// A read of this much may end where a long write was cut.
 const LONG_READ: usize = 1024;
+/// The most bytes that pass for one key.
+const KEY: usize = 4;
 /// More than a pty can hold. What comes after the command's end and this is someone else's.
 const LAST_OUTPUT: usize = 256 * 1024;
 
@@ -56,6 +59,8 @@ struct Relay<'a> {
     /// Device bytes, and those of them that the line has yet to take.
     keys: Vec<u8>,
     untaken: Range<usize>,
+    /// The device has just sent one key, and not a stream.
+    expects_echo: bool,
     /// Text for the pty, and from it.
     to_command: Vec<u8>,
     from_command: Vec<u8>,
@@ -97,6 +102,7 @@ pub fn run(terminal: Option<&Terminal>, image: &Image, launcher: &Launcher) -> R
         editing: Editing::new(codec, image.options()),
         keys: vec![0; BLOCK],
         untaken: 0..0,
+        expects_echo: false,
         to_command: Vec::new(),
         from_command: Vec::new(),
         last_letter: Vec::new(),
@@ -209,22 +215,11 @@ impl<'a> Relay<'a> {
                 )
             }),
         ];
-        let mut events: Vec<_> = wanted
-            .iter()
-            .flatten()
-            .map(|&(fd, events)| PollFd::from_borrowed_fd(fd, events))
-            .collect();
         // The rest of a sequence may be among the keys that there is no room for.
         let deadline = self.deadline.filter(|_| wants_keys);
         let first = deadline.into_iter().chain(self.paused_until).min();
-        let left = first.map(|it| Timespec::try_from(it.saturating_duration_since(Instant::now())));
-        match poll(&mut events, left.transpose()?.as_ref()) {
-            Ok(_) | Err(Errno::INTR) => (),
-            Err(errno) => return Err(errno.into()),
-        }
-        let mut found = events.iter().map(PollFd::revents);
         let [signals, keys, room, pty] =
-            wanted.map(|it| it.and_then(|_| found.next()).unwrap_or(PollFlags::empty()));
+            events::wait(wanted, first, std::mem::take(&mut self.expects_echo))?;
 
         // Output comes first, since it may be the prompt that these keys answer.
         if pty.intersects(PollFlags::IN | PollFlags::PRI) {
@@ -268,7 +263,7 @@ impl<'a> Relay<'a> {
 
     fn read_device(&mut self) {
         match self.device.read(&mut self.keys) {
-            Some(len) => self.untaken = 0..len,
+            Some(len) => (self.untaken, self.expects_echo) = (0..len, (1..=KEY).contains(&len)),
             None => {
                 self.keyboard().expire();
                 self.deliver_keys();
