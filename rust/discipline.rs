@@ -117,7 +117,11 @@ impl tty::Operations for Line {
     fn open(&self, tty: &Attachment, cause: Opening) {
         self.run(tty, |state, port| match cause {
             Opening::Request => state.start_afresh(port, Author::current()),
-            Opening::Refusal => state.restart_timeout(tty),
+            Opening::Refusal => {
+                // The timer went with the close, and the core restarts the worker itself.
+                state.owes_refill = false;
+                state.restart_timeout(tty);
+            }
             Opening::Hangup => state.resume(port),
         });
     }

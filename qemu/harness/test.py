@@ -30,6 +30,8 @@ GUEST_TIME_LIMIT = 45 * 60
 #: So its files are dealt out among this many, except those that look for races.
 DEBUG_GUESTS = 3
 RACING = ("test_many_lines", "test_no_loss", "test_races")
+#: A tick that stops for each idle moment is slower to emulate than one that runs on.
+KERNEL_ARGUMENTS = ("kunit.enable=0", "nohz=off")
 CARGO_TEST = ["cargo", "test", "--workspace", "--no-fail-fast"]
 
 
@@ -129,7 +131,7 @@ def run_guest_tests(kernel: str, arch: Arch, names: list[str], cpus: int, tally:
             environment.append("GLS_CASES=/share/cases")
         command = ["env", *environment, "python3", "-BPm", "support.runner", *names]
         options = guest.Options(
-            cpus, kernel_arguments=["kunit.enable=0"], time_limit=GUEST_TIME_LIMIT, share=Path(share), loopback=True
+            cpus, kernel_arguments=KERNEL_ARGUMENTS, time_limit=GUEST_TIME_LIMIT, share=Path(share), loopback=True
         )
         outcome = guest.run(build(kernel, arch=arch), command, options, receive, show)
     for name in unfinished:

@@ -109,10 +109,13 @@ impl Line {
         // A flush may have emptied the flip buffer. If not, the worker will say so again.
         let had_backlog = may_resume && core::mem::take(&mut state.has_backlog);
         let refill = !(has_read && state.put_off_refill(call)) && state.take_refill();
-        drop(state);
+        // A reader that found the refill taken, and no work queued, would think that input had
+        // ended. So only the reader itself may let go first, to spare the worker a wait.
+        let held = (!has_read).then_some(state);
         if refill || had_backlog {
             call.restart_input();
         }
+        drop(held);
         if may_resume {
             call.finish_input();
             self.update_throttle(call, false);

@@ -10,12 +10,13 @@ use super::termios::DISABLED;
 use super::Buffer;
 use crate::translate::MAX_STEP;
 
-/// How many unread bytes a line takes in. A canonical line has this many, its delimiter included.
+/// How many unread bytes a line takes in. A line is typed up to this many, with its delimiter.
 pub(super) const CAPACITY: usize = 4096;
 const BUFFER_SIZE: usize = 2 * CAPACITY;
 /// A line with a table need not be as N_TTY is. It takes in this many, so that the decoder can work
-/// ahead of the reader. The rest is for what the last byte, and a prefix that expires, can become.
-pub(super) const TRANSLATED_CAPACITY: usize = BUFFER_SIZE - 4 * MAX_STEP;
+/// ahead of the reader. The rest is for what the last byte and an expiring prefix can become, both
+/// doubled by `PARMRK`, and for what sliding back leaves at the front.
+pub(super) const TRANSLATED_CAPACITY: usize = BUFFER_SIZE - 4 * MAX_STEP - 8;
 
 /// The delimiter that `VEOF` leaves, which ends a read without being read.
 pub(super) const EOF_MARK: u8 = DISABLED;

@@ -89,7 +89,7 @@ class RelayedLine(Line):
         return selections == steps[:1] and steps[0].startswith("table") and steps[0] != "table off"
 
     def select(self, *arguments: str) -> None:
-        report = ["sh", "-c", "tty >&2; exec sleep infinity"]
+        report = ["sh", "-c", "trap '' INT QUIT TSTP; tty >&2; exec sleep infinity"]
         relay = subprocess.Popen(
             ["glsrun", "--relay", *arguments, "--", *report], stdin=self.program, stderr=subprocess.PIPE
         )

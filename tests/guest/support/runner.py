@@ -189,6 +189,13 @@ class Guest:
             os.close(uart)
 
 
+def spare_the_timer() -> None:
+    """Keeps the scheduler from setting a timer at every switch, which is slow to emulate."""
+    # Not every kernel has the feature.
+    with suppress(OSError):
+        Path("/sys/kernel/debug/sched/features").write_text("NO_HRTICK")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="FILE[.CLASS[.TEST]]")
@@ -199,6 +206,7 @@ def main() -> None:
     os.dup2(2, 1)
     files = find_tests(arguments.directory, arguments.names)
     send(host, plan=[test.id() for tests in files for test in tests])
+    spare_the_timer()
     guest = Guest()
     for tests in files:
         name = tests[0].__module__
