@@ -20,6 +20,12 @@ fn jiffies(tenths: u8) -> Jiffies {
     msecs_to_jiffies(u32::from(tenths) * 100)
 }
 
+/// Returns whether a read that finds nothing has, for now, no reason to end.
+fn only_input_ends(call: &FileCall<'_>) -> bool {
+    let has_ended = call.other_end_closed() || call.is_revoked() || call.is_hanging_up();
+    !has_ended && !call.must_not_block() && !current!().signal_pending()
+}
+
 impl Line {
     pub(super) fn begin_read(&self, call: &FileCall<'_>, buffer: &mut [u8]) -> Result<ReadPiece> {
         let is_packet = call.is_in_packet_mode();
@@ -67,6 +73,8 @@ impl Line {
                 }
                 self.let_input_in(call, state, false);
                 match closed_earlier.take() {
+                    // The worker will wake us, and sooner than if we waited for all of its work.
+                    None if timeout.is_none() && only_input_ends(call) => waiter.sleep(&mut None),
                     None => {
                         closed_earlier = Some(call.other_end_closed());
                         call.finish_input();
