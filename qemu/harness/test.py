@@ -152,7 +152,7 @@ def all_stages(arch: Arch, names: list[str]) -> list[Stage]:
 
     if arch.foreign:
         return on("stock", 15, names, cpus=2)
-    stages = on("stock", 9, names, cpus=2) + on("debug", 3, racing, cpus=2, part=" of races")
+    stages = on("stock", 13, names, cpus=2) + on("debug", 3, racing, cpus=2, part=" of races")
     for number in range(DEBUG_GUESTS):
         stages += on("debug", 6, others[number::DEBUG_GUESTS], cpus=1, part=f", part {number + 1}")
     stages += [

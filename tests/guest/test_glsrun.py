@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: MIT OR GPL-2.0
 """glsrun, both ways, as someone at a terminal sees it."""
 
+import fcntl
 import os
 import re
 import signal
 import subprocess
+import tempfile
 import termios
 import time
 import unittest
@@ -12,7 +14,7 @@ from pathlib import Path
 
 from support import PATIENCE, UART, USER, reload_module, run, wait_until
 from support.commands import CommandTest, state
-from support.lines import N_TTY, get
+from support.lines import N_TTY, TIOCVHANGUP, get
 from support.terminal import Terminal
 from support.wires import write_all
 
@@ -228,6 +230,26 @@ class OnThePort:
         self.terminal.send(b"printf \xc4 | od -An -tx1; exit\r")
         self.terminal.expect(b" d0 b4\r\n")
         self.assertEqual(process.wait(PATIENCE), 0)
+
+    def test_output_that_the_driver_still_holds_when_the_command_ends_arrives(self):
+        ended = Path(self.enterContext(tempfile.TemporaryDirectory()), "pid")
+        process = self.start("sh", "-c", f"stty -echo; echo ready; read a; echo да; echo $$ >{ended}; exit 5")
+        self.terminal.expect(b"ready\r\n")
+        self.terminal.send(XOFF + b"\r")
+        is_gone = lambda: ended.exists() and not Path("/proc", ended.read_text().strip()).exists()  # noqa: E731
+        wait_until(is_gone, "the command has ended")
+        self.terminal.send(XON)
+        self.terminal.expect(b"\xc4\xc1\r\n")
+        self.assertEqual(process.wait(PATIENCE), 5)
+
+    def test_the_suspend_key_stops_nothing_and_a_hangup_reaches_the_command(self):
+        process = self.start("sh", "-c", "echo ready; read a; echo got $a; exec sleep 100")
+        self.terminal.expect(b"ready\r\n")
+        self.terminal.send(b"\x1ait\r")
+        self.terminal.expect(b"got it")
+        with open(os.open(UART, os.O_RDONLY | os.O_NOCTTY), "rb") as port:
+            fcntl.ioctl(port, TIOCVHANGUP)
+        self.assertEqual(process.wait(PATIENCE), 128 + signal.SIGHUP)
 
     def test_xoff_acts_in_the_driver_and_the_interrupt_key_drops_all_that_waits(self):
         process = self.start("sh", "-c", "trap 'echo end; sleep 1; exit' INT; echo ready; read a; yes")

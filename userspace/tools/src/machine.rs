@@ -55,7 +55,7 @@ impl fmt::Display for Report {
             f.write_str(
                 "\nMeanwhile these work without the module:\n  \
                  glsrun koi8-r                                 # a translated shell, without root\n  \
-                 sudo glsport --login vt220 ttyUSB0 dec-mcs    # a login on a port\n",
+                 sudo glsport --login vt220 /dev/ttyUSB0       # a login on a port\n",
             )?;
         }
         Ok(())

@@ -11,8 +11,14 @@ use std::process::{self, Command};
 use anyhow::{Context, Result};
 use gls_tools::cli;
 use gls_tools::cli::signals::{self, Caught, Signals};
-use libc::{SIGCHLD, SIGCONT, SIGHUP, SIGPIPE, SIGSTOP, SIGTSTP, SIGTTOU, SIGWINCH};
+use libc::{
+    SIGCHLD, SIGCONT, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGSTOP, SIGTERM, SIGTSTP, SIGTTOU,
+    SIGWINCH,
+};
+use rustix::io::Errno;
 use rustix::process::{getpid, ioctl_tiocsctty, setpgid, setsid, waitpid, Pid, WaitOptions};
+use rustix::process::{pidfd_getfd, pidfd_open, PidfdFlags, PidfdGetfdFlags};
+use rustix::termios::{tcdrain, tcgetattr, tcsetpgrp};
 
 /// The signals that would end or stop this process with the line unrestored, and those it needs.
 fn caught_signals() -> Vec<c_int> {
@@ -32,6 +38,9 @@ pub enum Place {
     Leading(File, [bool; 3]),
     /// As the foreground job of such a session. The kernel would not let its leader be suspended.
     Foreground(File, [bool; 3]),
+    /// Likewise, on a port that no shell is waiting for. A leader's exit hangs that up and drops
+    /// what the driver has yet to send, so the leader has to outlast the command's output.
+    OnPort(File, [bool; 3]),
 }
 
 /// What a signal meant.
@@ -62,6 +71,7 @@ impl Launcher {
     /// Starts the command, or says why not and returns a shell's status for that. A process that
     /// stands between calls `let_go`, to close what must not outlive this one.
     pub fn start(&self, place: Place, let_go: impl FnOnce()) -> Result<Job, u8> {
+        let is_port = matches!(place, Place::OnPort(..));
         let started = match place {
             Place::Here => self.spawn(None, |_| Ok(())).map(|pid| Job {
                 pid,
@@ -70,26 +80,26 @@ impl Launcher {
             Place::Leading(terminal, streams) => {
                 let pid = self.spawn(Some((terminal, streams)), |terminal| {
                     setsid()?;
-                    // A port that is another session's can be used, though without signal keys.
-                    let _ = terminal.map(ioctl_tiocsctty);
-                    Ok(())
+                    Ok(terminal.map_or(Ok(()), ioctl_tiocsctty)?)
                 });
                 pid.map(Job::apart)
             }
             // SAFETY: the process has one thread.
-            Place::Foreground(terminal, streams) => match unsafe { libc::fork() } {
-                0 => {
-                    let_go();
-                    process::exit(
-                        self.lead(terminal, streams)
-                            .unwrap_or_else(|error| self.failure(&error))
-                            .into(),
-                    )
+            Place::Foreground(terminal, streams) | Place::OnPort(terminal, streams) => {
+                match unsafe { libc::fork() } {
+                    0 => {
+                        let_go();
+                        process::exit(
+                            self.lead(terminal, streams, is_port)
+                                .unwrap_or_else(|error| self.failure(&error))
+                                .into(),
+                        )
+                    }
+                    pid => Pid::from_raw(pid.max(0))
+                        .map(Job::apart)
+                        .ok_or_else(io::Error::last_os_error),
                 }
-                pid => Pid::from_raw(pid.max(0))
-                    .map(Job::apart)
-                    .ok_or_else(io::Error::last_os_error),
-            },
+            }
         };
         started.map_err(|error| self.failure(&error))
     }
@@ -135,17 +145,32 @@ impl Launcher {
     }
 
     /// Leads a session for the command, and stops, continues and ends as that does.
-    fn lead(&self, terminal: File, streams: [bool; 3]) -> io::Result<u8> {
+    fn lead(&self, terminal: File, streams: [bool; 3], is_port: bool) -> io::Result<u8> {
         setsid()?;
-        ioctl_tiocsctty(&terminal)?;
+        // A port that is another session's can be used, though without signal keys.
+        let _ = ioctl_tiocsctty(&terminal);
         signals::set_blocked(&[SIGTTOU], true);
+        let port = is_port.then(|| terminal.try_clone()).transpose()?;
         let job = Job::apart(self.spawn(Some((terminal, streams)), |terminal| {
             setpgid(None, None)?;
-            Ok(terminal.map_or(Ok(()), |it| rustix::termios::tcsetpgrp(it, getpid()))?)
+            let _ = terminal.map(|it| tcsetpgrp(it, getpid()));
+            Ok(())
         })?);
         loop {
-            match job.handle(self.signals.wait()?)? {
-                Event::Ended(status) => return Ok(status),
+            let signal = self.signals.wait()?;
+            if is_port && signal.number == SIGHUP && signal.is_from_kernel && job.has_let_go() {
+                continue;
+            }
+            match job.handle(signal)? {
+                Event::Ended(status) => {
+                    if let Some(port) = port {
+                        // A device that has sent XOFF can keep this waiting for ever.
+                        signals::set_blocked(&[SIGINT, SIGQUIT, SIGTERM], false);
+                        let _ = tcdrain(port);
+                    }
+                    return Ok(status);
+                }
+                Event::Stopped if is_port => send(-job.id(), SIGCONT),
                 Event::Stopped => {
                     send(getpid().as_raw_nonzero().get(), SIGSTOP);
                     send(-job.id(), SIGCONT);
@@ -179,6 +204,19 @@ impl Job {
 
     fn id(&self) -> c_int {
         self.pid.as_raw_nonzero().get()
+    }
+
+    /// Returns whether none of its streams is a terminal that has hung up. `login` closes them
+    /// before it hangs the port up, and must not hear of that afterwards.
+    fn has_let_go(&self) -> bool {
+        pidfd_open(self.pid, PidfdFlags::empty()).is_ok_and(|process| {
+            (0..3).all(
+                |number| match pidfd_getfd(&process, number, PidfdGetfdFlags::empty()) {
+                    Ok(stream) => tcgetattr(stream).err() != Some(Errno::IO),
+                    Err(errno) => errno == Errno::BADF,
+                },
+            )
+        })
     }
 
     /// Acts on a signal that this process has caught.

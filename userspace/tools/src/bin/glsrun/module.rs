@@ -56,7 +56,7 @@ impl<'a> Selection<'a> {
             cli::note("glsrun", warning);
         }
         let place = match terminal.is_elsewhere {
-            true => Place::Leading(terminal.for_command()?, terminal.streams),
+            true => Place::OnPort(terminal.for_command()?, terminal.streams),
             false => Place::Here,
         };
         let job = match launcher.start(place, || ()) {
