@@ -220,6 +220,17 @@ class OnThePort:
         self.addCleanup(process.kill)
         return process
 
+    def are_stuck(self, *pids):
+        """Returns whether these slept through a second in which the terminal got nothing."""
+
+        def activity():
+            statuses = (Path(f"/proc/{int(pid)}/status").read_text() for pid in pids)
+            return [re.findall(r"State:\s*S|ctxt_switches:.*", status) for status in statuses]
+
+        before = activity()
+        self.assertEqual(self.terminal.drain(1), b"")
+        return activity() == before
+
     def test_a_login_with_its_hangup(self):
         process = self.start("agetty", "--noissue", "-8", "-", "vt220")
         self.terminal.expect(b"login: ")
@@ -258,7 +269,7 @@ class OnThePort:
             self.assertIn(b" cstopb", run("stty", "-a", "-F", UART))
             self.terminal.send(XOFF + b"\r")
             wait_until(lambda: get(port.fileno(), termios.TIOCOUTQ) > 3000, "the driver is full")
-            self.assertEqual(self.terminal.drain(1), b"")
+            wait_until(lambda: self.are_stuck(process.pid, *run("pgrep", "-x", "yes").split()), "all queues are full")
             self.terminal.send(b"\x03")
             self.assertLess(len(self.terminal.expect(b"end")), 100)
         process.wait(PATIENCE)
