@@ -71,7 +71,6 @@ impl Launcher {
     /// Starts the command, or says why not and returns a shell's status for that. A process that
     /// stands between calls `let_go`, to close what must not outlive this one.
     pub fn start(&self, place: Place, let_go: impl FnOnce()) -> Result<Job, u8> {
-        let is_port = matches!(place, Place::OnPort(..));
         let started = match place {
             Place::Here => self.spawn(None, |_| Ok(())).map(|pid| Job {
                 pid,
@@ -84,24 +83,29 @@ impl Launcher {
                 });
                 pid.map(Job::apart)
             }
-            // SAFETY: the process has one thread.
-            Place::Foreground(terminal, streams) | Place::OnPort(terminal, streams) => {
-                match unsafe { libc::fork() } {
-                    0 => {
-                        let_go();
-                        process::exit(
-                            self.lead(terminal, streams, is_port)
-                                .unwrap_or_else(|error| self.failure(&error))
-                                .into(),
-                        )
-                    }
-                    pid => Pid::from_raw(pid.max(0))
-                        .map(Job::apart)
-                        .ok_or_else(io::Error::last_os_error),
-                }
+            Place::Foreground(terminal, streams) => {
+                self.fork(let_go, || self.lead(terminal, streams))
             }
+            Place::OnPort(port, streams) => self.fork(let_go, || self.lead_on_port(port, streams)),
         };
         started.map_err(|error| self.failure(&error))
+    }
+
+    /// Runs `leader` in a new process, which exits with the status that it returns.
+    fn fork(
+        &self,
+        let_go: impl FnOnce(),
+        leader: impl FnOnce() -> io::Result<u8>,
+    ) -> io::Result<Job> {
+        // SAFETY: the process has one thread.
+        let pid = unsafe { libc::fork() };
+        if pid == 0 {
+            let_go();
+            signals::set_blocked(&[SIGTTOU], true);
+            process::exit(leader().unwrap_or_else(|error| self.failure(&error)).into());
+        }
+        let pid = Pid::from_raw(pid.max(0)).ok_or_else(io::Error::last_os_error)?;
+        Ok(Job::apart(pid))
     }
 
     fn failure(&self, error: &io::Error) -> u8 {
@@ -114,11 +118,7 @@ impl Launcher {
         }
     }
 
-    fn spawn(
-        &self,
-        terminal: Option<(File, [bool; 3])>,
-        prepare: fn(Option<&File>) -> io::Result<()>,
-    ) -> io::Result<Pid> {
+    fn spawn(&self, terminal: Option<(File, [bool; 3])>, prepare: Prepare) -> io::Result<Pid> {
         let mut command = Command::new(&self.words[0]);
         command.args(&self.words[1..]);
         if let Some((file, streams)) = &terminal {
@@ -145,42 +145,55 @@ impl Launcher {
     }
 
     /// Leads a session for the command, and stops, continues and ends as that does.
-    fn lead(&self, terminal: File, streams: [bool; 3], is_port: bool) -> io::Result<u8> {
+    fn lead(&self, terminal: File, streams: [bool; 3]) -> io::Result<u8> {
         setsid()?;
-        // A port that is another session's can be used, though without signal keys.
-        let _ = ioctl_tiocsctty(&terminal);
-        signals::set_blocked(&[SIGTTOU], true);
-        let port = is_port.then(|| terminal.try_clone()).transpose()?;
-        let job = Job::apart(self.spawn(Some((terminal, streams)), |terminal| {
-            setpgid(None, None)?;
-            let _ = terminal.map(|it| tcsetpgrp(it, getpid()));
-            Ok(())
-        })?);
+        ioctl_tiocsctty(&terminal)?;
+        let job = Job::apart(self.spawn(Some((terminal, streams)), enter_foreground)?);
         loop {
-            let signal = self.signals.wait()?;
-            if is_port && signal.number == SIGHUP && signal.is_from_kernel && job.has_let_go() {
-                continue;
-            }
-            match job.handle(signal)? {
-                Event::Ended(status) => {
-                    if let Some(port) = port {
-                        // A device that has sent XOFF can keep this waiting for ever.
-                        signals::set_blocked(&[SIGINT, SIGQUIT, SIGTERM], false);
-                        let _ = tcdrain(port);
-                    }
-                    return Ok(status);
-                }
-                Event::Stopped if is_port => send(-job.id(), SIGCONT),
+            match job.handle_as_leader(self.signals.wait()?)? {
+                Event::Ended(status) => return Ok(status),
                 Event::Stopped => {
                     send(getpid().as_raw_nonzero().get(), SIGSTOP);
                     send(-job.id(), SIGCONT);
                 }
-                // The kernel tells only the leader of a hangup, where a shell would tell its job.
-                Event::Signal(SIGHUP) => send(-job.id(), SIGHUP),
                 _ => (),
             }
         }
     }
+
+    /// Leads a session for the command, keeps that running, and ends once the port has drained.
+    fn lead_on_port(&self, port: File, streams: [bool; 3]) -> io::Result<u8> {
+        setsid()?;
+        // A port that is another session's can be used, though without signal keys.
+        let prepare: Prepare = match ioctl_tiocsctty(&port) {
+            Ok(()) => enter_foreground,
+            Err(_) => |_| Ok(setpgid(None, None)?),
+        };
+        let job = Job::apart(self.spawn(Some((port.try_clone()?, streams)), prepare)?);
+        let status = loop {
+            let signal = self.signals.wait()?;
+            if signal.number == SIGHUP && signal.is_from_kernel && job.has_let_go() {
+                continue;
+            }
+            match job.handle_as_leader(signal)? {
+                Event::Ended(status) => break status,
+                Event::Stopped => send(-job.id(), SIGCONT),
+                _ => (),
+            }
+        };
+        // A device that has sent XOFF can keep this waiting for ever.
+        signals::set_blocked(&[SIGINT, SIGQUIT, SIGTERM], false);
+        let _ = tcdrain(port);
+        Ok(status)
+    }
+}
+
+/// What a command's process does with its terminal before the command starts.
+type Prepare = fn(Option<&File>) -> io::Result<()>;
+
+fn enter_foreground(terminal: Option<&File>) -> io::Result<()> {
+    setpgid(None, None)?;
+    Ok(terminal.map_or(Ok(()), |it| tcsetpgrp(it, getpid()))?)
 }
 
 fn send(target: c_int, number: c_int) {
@@ -241,6 +254,15 @@ impl Job {
                 Ok(Event::Signal(number))
             }
         }
+    }
+
+    /// The kernel tells only a session's leader of a hangup, where a shell would tell its job.
+    fn handle_as_leader(&self, signal: Caught) -> io::Result<Event> {
+        let event = self.handle(signal)?;
+        if let Event::Signal(SIGHUP) = event {
+            send(-self.id(), SIGHUP);
+        }
+        Ok(event)
     }
 
     /// Stops this process as the command has stopped, until its shell continues it.
