@@ -5,8 +5,8 @@
 //! A round gives every subject a short turn at a load. The machine's speed drifts within a second,
 //! so many short turns make a steadier ratio than a few long ones.
 
-use crate::figure::Figure;
-use crate::load::Load;
+use crate::figure::{take_turns, Figure};
+use crate::load::{Load, Task};
 use crate::subject::{Link, Subject};
 use anyhow::{ensure, Context, Result};
 
@@ -16,6 +16,13 @@ const TURN_SECONDS: f64 = 0.04;
 /// The rounds that do not count, which warm the emulator up and size the turns.
 const TRIALS: usize = 4;
 
+struct Contender<'a> {
+    name: &'static str,
+    task: Task<'a>,
+    /// How many make a turn.
+    passages: usize,
+}
+
 /// Returns each subject's result in each round.
 fn measure(
     load: Load,
@@ -23,26 +30,25 @@ fn measure(
     links: &[Link],
     rounds: usize,
 ) -> Result<Vec<Vec<f64>>> {
-    let tasks = subjects.iter().zip(links);
-    let tasks = tasks.map(|(subject, link)| load.prepare(subject, link));
-    let mut tasks: Vec<_> = tasks.collect::<Result<_>>()?;
-    let mut passages = vec![1; subjects.len()];
-    let mut results = vec![Vec::new(); subjects.len()];
-    let mut order: Vec<_> = (0..subjects.len()).collect();
-    let mut rng = fastrand::Rng::with_seed(1);
-    for round in 0..TRIALS + rounds {
-        rng.shuffle(&mut order);
-        for &n in &order {
-            let context = || format!("{}, {}", subjects[n].name, load.name());
-            let rate = passages[n] as f64 / tasks[n].time(passages[n]).with_context(context)?;
-            if round < TRIALS {
-                passages[n] = (rate * TURN_SECONDS).ceil() as usize;
-            } else {
-                results[n].push(tasks[n].measure(rate));
-            }
-        }
+    let mut contenders = Vec::new();
+    for (subject, link) in subjects.iter().zip(links) {
+        contenders.push(Contender {
+            name: subject.name,
+            task: load.prepare(subject, link)?,
+            passages: 1,
+        });
     }
-    Ok(results)
+    let rate = |it: &mut Contender| {
+        let seconds = it.task.time(it.passages);
+        let seconds = seconds.with_context(|| format!("{}, {}", it.name, load.name()))?;
+        anyhow::Ok(it.passages as f64 / seconds)
+    };
+    take_turns(TRIALS, &mut contenders, |it| {
+        rate(it).inspect(|rate| it.passages = (rate * TURN_SECONDS).ceil() as usize)
+    })?;
+    take_turns(rounds, &mut contenders, |it| {
+        rate(it).map(|rate| it.task.measure(rate))
+    })
 }
 
 fn print_row(title: &str, cells: impl Iterator<Item = impl ToString>) {
@@ -72,6 +78,14 @@ pub fn run(pairs: &[[&'static str; 2]]) -> Result<()> {
     let rounds = rounds.transpose()?.unwrap_or(DEFAULT_ROUNDS);
     ensure!(rounds > 0, "it takes at least one round");
     let words: Vec<_> = std::env::args().skip(2).collect();
+    let known = [&Load::ALL.map(Load::name), pairs.as_flattened()].concat();
+    for word in &words {
+        let is_known = known.iter().any(|name| name.starts_with(word));
+        ensure!(
+            is_known,
+            "no load or subject has a name that starts with {word:?}"
+        );
+    }
     let loads = choose(&Load::ALL, |load| load.name(), &words);
     let mut names = Vec::new();
     for name in choose(pairs.as_flattened(), |name| name, &words) {

@@ -41,15 +41,19 @@ impl fmt::Display for Figure {
     }
 }
 
-/// Runs the contenders in turn for a number of rounds, and returns each one's results.
-pub fn take_turns<const N: usize>(
+/// Gives each contender a turn in each round, in shuffled order, and returns each one's results.
+pub fn take_turns<T>(
     rounds: usize,
-    mut contenders: [&mut dyn FnMut() -> Result<f64>; N],
-) -> Result<[Vec<f64>; N]> {
-    let mut results = [(); N].map(|()| Vec::new());
+    contenders: &mut [T],
+    mut turn: impl FnMut(&mut T) -> Result<f64>,
+) -> Result<Vec<Vec<f64>>> {
+    let mut results = vec![Vec::new(); contenders.len()];
+    let mut order: Vec<_> = (0..contenders.len()).collect();
+    let mut rng = fastrand::Rng::with_seed(1);
     for _ in 0..rounds {
-        for (contender, results) in contenders.iter_mut().zip(&mut results) {
-            results.push(contender()?);
+        rng.shuffle(&mut order);
+        for &n in &order {
+            results[n].push(turn(&mut contenders[n])?);
         }
     }
     Ok(results)

@@ -4,7 +4,6 @@
 
 use crate::{Sample, MB};
 use anyhow::{ensure, Context, Result};
-use gls_bench::figure::take_turns;
 use nix::sys::resource::{getrusage, UsageWho};
 use nix::sys::time::TimeValLike;
 use std::fs::{self, File};
@@ -73,7 +72,7 @@ pub fn compare(sample: &Sample) -> Result<()> {
         iconv.args(["-f", from, "-t", to]);
         let mut ours = timed(glscnv(flag, name)?, file.path(), expected)?;
         let mut theirs = timed(iconv, file.path(), expected)?;
-        sample.report(direction, take_turns(ROUNDS, [&mut ours, &mut theirs])?);
+        sample.compare(direction, ROUNDS, [&mut ours, &mut theirs])?;
     }
     Ok(())
 }

@@ -4,7 +4,6 @@
 
 use crate::Sample;
 use anyhow::{ensure, Result};
-use gls_bench::figure::take_turns;
 use gls_core::translate::{build_index, Codec, Decoder, Encoder, EMPTY_INDEX};
 use gls_tools::catalog;
 use gls_tools::compile::{self, maps};
@@ -51,7 +50,7 @@ pub fn compare(sample: &Sample) -> Result<()> {
             .decode_to_utf8(legacy, out, true)
             .2
     });
-    sample.report("to UTF-8", take_turns(ROUNDS, [&mut ours, &mut theirs])?);
+    sample.compare("to UTF-8", ROUNDS, [&mut ours, &mut theirs])?;
 
     // The core checks its UTF-8 as it goes; encoding_rs is given a string and need not.
     let mut ours = timed(legacy, |out| {
@@ -62,6 +61,5 @@ pub fn compare(sample: &Sample) -> Result<()> {
     let mut theirs = timed(legacy, |out| {
         encoding.new_encoder().encode_from_utf8(utf8, out, true).2
     });
-    sample.report("from UTF-8", take_turns(ROUNDS, [&mut ours, &mut theirs])?);
-    Ok(())
+    sample.compare("from UTF-8", ROUNDS, [&mut ours, &mut theirs])
 }

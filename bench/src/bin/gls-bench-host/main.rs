@@ -10,7 +10,7 @@ mod library;
 
 use anyhow::Result;
 use encoding_rs::{Encoding, KOI8_R, SHIFT_JIS};
-use gls_bench::figure::Figure;
+use gls_bench::figure::{take_turns, Figure};
 use gls_bench::{text, Language};
 
 const MB: usize = 1_000_000;
@@ -25,6 +25,9 @@ struct Sample {
     legacy: Vec<u8>,
 }
 
+/// Does some work, and returns the seconds that it took.
+type Timed<'a> = &'a mut dyn FnMut() -> Result<f64>;
+
 impl Sample {
     fn new((name, encoding, language): Set, size: usize) -> Sample {
         let utf8 = text(language, size);
@@ -37,17 +40,20 @@ impl Sample {
         }
     }
 
-    fn report(&self, direction: &str, [ours, theirs]: [Vec<f64>; 2]) {
+    fn compare(&self, direction: &str, rounds: usize, mut both: [Timed; 2]) -> Result<()> {
+        let seconds = take_turns(rounds, &mut both, |timed| timed())?;
+        let (ours, theirs) = (&seconds[0], &seconds[1]);
         let speed = |seconds: &[f64]| {
             self.utf8.len() as f64 / MB as f64 / Figure::of(seconds.to_vec()).median
         };
         let load = format!("{} {direction}", self.name);
         println!(
             "{load:<24}{:>9.0}{:>13.0}    {}",
-            speed(&ours),
-            speed(&theirs),
-            Figure::ratio(&theirs, &ours)
+            speed(ours),
+            speed(theirs),
+            Figure::ratio(theirs, ours)
         );
+        Ok(())
     }
 }
 
