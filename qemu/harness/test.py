@@ -31,7 +31,7 @@ GUEST_TIME_LIMIT = 45 * 60
 DEBUG_GUESTS = 3
 RACING = ("test_many_lines", "test_no_loss", "test_races")
 #: A tick that stops for each idle moment is slower to emulate than one that runs on.
-KERNEL_ARGUMENTS = ("kunit.enable=0", "nohz=off")
+TEST_BOOT_ARGUMENTS = ("kunit.enable=0", "nohz=off")
 CARGO_TEST = ["cargo", "test", "--workspace", "--no-fail-fast"]
 
 
@@ -131,7 +131,7 @@ def run_guest_tests(kernel: str, arch: Arch, names: list[str], cpus: int, tally:
             environment.append("GLS_CASES=/share/cases")
         command = ["env", *environment, "python3", "-BPm", "support.runner", *names]
         options = guest.Options(
-            cpus, kernel_arguments=KERNEL_ARGUMENTS, time_limit=GUEST_TIME_LIMIT, share=Path(share), loopback=True
+            cpus, kernel_arguments=TEST_BOOT_ARGUMENTS, time_limit=GUEST_TIME_LIMIT, share=Path(share), loopback=True
         )
         outcome = guest.run(build(kernel, arch=arch), command, options, receive, show)
     for name in unfinished:
@@ -141,7 +141,6 @@ def run_guest_tests(kernel: str, arch: Arch, names: list[str], cpus: int, tally:
 
 def all_stages(arch: Arch, names: list[str]) -> list[Stage]:
     """Returns them longest first, so that those which run side by side end together."""
-
     names = names or sorted(path.stem for path in (CHECKOUT / "tests/guest").glob("test_*.py"))
     racing = [name for name in names if name.partition(".")[0] in RACING]
     others = [name for name in names if name not in racing]

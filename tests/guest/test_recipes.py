@@ -110,10 +110,11 @@ class Recipes(CommandTest):
         os.mkdir("far")
         pty, process = self.on_pty("glsstty koi8-r\n" + "".join(blocks("A file transfer")))
         receiver = self.enterContext(subprocess.Popen(["rz", "-q"], stdin=pty.master, stdout=pty.master, cwd="far"))
-        # sz can flush its own goodbye out of a pty, and rz would wait half a minute for that.
         self.addCleanup(receiver.kill)
         self.assertEqual(process.wait(PATIENCE), 0)
-        self.assertFalse(receiver.poll())
+        # sz can flush its own goodbye out of a pty, and rz would wait half a minute for that.
+        os.write(pty.slave, b"OO")
+        self.assertEqual(receiver.wait(PATIENCE), 0)
         self.assertEqual(Path("far/photo.jpg").read_bytes(), photo)
         self.assertEqual(Path("letter.txt").read_text(), "да\n")
         shown = state(pty.name)

@@ -67,7 +67,7 @@ class Run(unittest.TestCase):
 class Runner(unittest.TestCase):
     def test_only_a_plain_success_passes(self):
         runner = ["env", "PYTHONPATH=tests/guest", "python3", "-m", "support.runner"]
-        done = boot("--loopback", "--", *runner, "--directory", "tests/harness/samples")
+        done = boot("--loopback", "--", *runner, "--directory", "tests/harness/samples", "test_endings")
         self.assertEqual(done.returncode, 0, done.stderr)
         plan, *results = map(json.loads, done.stdout.splitlines())
         problems = {result["test"].rpartition(".")[2]: result["problem"] for result in results}

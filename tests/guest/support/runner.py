@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: MIT OR GPL-2.0
-"""Runs tests/guest/test_*.py in the guest, and reports to the host in lines of JSON.
+"""Runs the named tests in the guest, and reports to the host in lines of JSON.
 
 The first line lists the tests, so that the host can count those that never end. Each file
 runs in a process of its own, with a fresh module, a quiet UART and nothing left running.
@@ -52,7 +52,6 @@ def flatten(suite: unittest.TestSuite) -> Iterator[unittest.TestCase]:
 
 def find_tests(directory: Path, names: list[str]) -> list[list[unittest.TestCase]]:
     """Returns the tests for this kernel, file by file."""
-    names = names or sorted(path.stem for path in directory.glob("test_*.py"))
     files = []
     for name in names:
         # Unlike loading by name, discovery turns any error in a file into a failing test.
@@ -198,7 +197,7 @@ def spare_the_timer() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="FILE[.CLASS[.TEST]]")
+    parser.add_argument("names", nargs="+", metavar="FILE[.CLASS[.TEST]]")
     parser.add_argument("--directory", type=Path, default=Path(__file__).parents[1])
     arguments = parser.parse_args()
     # What tests print must not mix with the reports.
