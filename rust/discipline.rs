@@ -117,19 +117,19 @@ impl tty::Operations for Line {
     fn open(&self, tty: &Attachment, cause: Opening) {
         self.run(tty, |state, port| match cause {
             Opening::Request => state.start_afresh(port, Author::current()),
-            Opening::Refusal => {
-                // The timer went with the close, and the core restarts the worker itself.
-                state.owes_refill = false;
-                state.restart_timeout(tty);
-            }
+            Opening::Refusal => state.restart_timeout(tty),
             Opening::Hangup => state.resume(port),
         });
     }
 
     fn close(&self, tty: &Attachment, cause: Closing) {
-        self.run(tty, |state, port| match cause {
-            Closing::Request => state.session(port).leave_table(),
-            Closing::Hangup | Closing::Release => state.end_session(),
+        self.run(tty, |state, port| {
+            // The timer goes with the close, and the core restarts the worker itself.
+            state.owes_refill = false;
+            match cause {
+                Closing::Request => state.session(port).leave_table(),
+                Closing::Hangup | Closing::Release => state.end_session(),
+            }
         });
         tty.report_input_flush();
     }

@@ -38,7 +38,7 @@ mod termios;
 mod wire;
 mod xcase;
 
-pub use batch::Batch;
+pub use batch::{Batch, READ_PIECE};
 pub use delays::Delays;
 pub use flow::{SoftFlow, WireFlow};
 pub use read::{Chunk, ReadRule};

@@ -20,10 +20,15 @@ fn jiffies(tenths: u8) -> Jiffies {
     msecs_to_jiffies(u32::from(tenths) * 100)
 }
 
-/// Returns whether a read that finds nothing has, for now, no reason to end.
-fn only_input_ends(call: &FileCall<'_>) -> bool {
-    let has_ended = call.other_end_closed() || call.is_revoked() || call.is_hanging_up();
-    !has_ended && !call.must_not_block() && !current!().signal_pending()
+/// Returns how a read that finds nothing ends while the other end is open, unless it waits.
+fn ending(call: &FileCall<'_>, timeout: Option<Jiffies>) -> Option<Result> {
+    if call.is_revoked() || call.is_hanging_up() || timeout == Some(0) {
+        Some(Ok(()))
+    } else if call.must_not_block() {
+        Some(Err(EAGAIN))
+    } else {
+        current!().signal_pending().then_some(Err(ERESTARTSYS))
+    }
 }
 
 impl Line {
@@ -72,19 +77,18 @@ impl Line {
                     continue;
                 }
                 self.let_input_in(call, state, false);
-                match closed_earlier.take() {
+                let is_closed = call.other_end_closed();
+                match (closed_earlier.take(), ending(call, timeout)) {
                     // The worker will wake us, and sooner than if we waited for all of its work.
-                    None if timeout.is_none() && only_input_ends(call) => waiter.sleep(&mut None),
-                    None => {
-                        closed_earlier = Some(call.other_end_closed());
+                    (None, None) if timeout.is_none() && !is_closed => waiter.sleep(&mut None),
+                    (None, _) => {
+                        closed_earlier = Some(is_closed);
                         call.finish_input();
                     }
-                    Some(true) => return Err(EIO),
-                    Some(false) if call.other_end_closed() => (),
-                    _ if call.is_revoked() || call.is_hanging_up() || timeout == Some(0) => break,
-                    _ if call.must_not_block() => return Err(EAGAIN),
-                    _ if current!().signal_pending() => return Err(ERESTARTSYS),
-                    _ => waiter.sleep(&mut timeout),
+                    (Some(true), _) => return Err(EIO),
+                    (Some(false), _) if is_closed => (),
+                    (Some(false), Some(ending)) => return ending.map(|()| false),
+                    (Some(false), None) => waiter.sleep(&mut timeout),
                 }
             }
             Ok(false)

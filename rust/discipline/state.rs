@@ -163,7 +163,6 @@ impl State {
     pub(super) fn end_session(&mut self) {
         self.has_lost_table |= self.settings.drop_users_table();
         self.ldterm.reset();
-        self.owes_refill = false;
         (self.has_backlog, self.load_status, self.nlio_error) = (false, [0; 2], 0);
     }
 

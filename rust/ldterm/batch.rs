@@ -2,13 +2,16 @@
 
 //! The reader's own side of a line.
 //!
-//! The tty core asks for a read in pieces of 64 bytes, and does not say how many it wants. So the
+//! The tty core asks for a read in small pieces, and does not say how many it wants. So the
 //! reader gets a copy of what is queued, serves itself from that without the line or its lock, and
 //! then says how much it took. Until then the bytes stay queued, and nothing has to be put back.
 
 use super::clamp::Clamp;
 use super::queue::CAPACITY;
 use super::{Buffer, Chunk, Ldterm};
+
+/// The size of each piece of a read, except the last.
+pub const READ_PIECE: usize = 64;
 
 /// A copy of the input that a read is about to deliver. It is empty between reads.
 pub struct Batch<B> {
@@ -50,7 +53,7 @@ impl<B: Buffer> Ldterm<B> {
         }
         let chunk = self.read_more(buffer);
         // Lines are short, and a password must have no second copy.
-        self.is_in_batch = chunk.more && !self.termios.icanon;
+        self.is_in_batch = chunk.more && !self.termios.icanon && buffer.len() >= READ_PIECE;
         batch.delivered = 0;
         batch.len = match self.is_in_batch {
             true => batch.bytes.fill_from(self.input.unread()),

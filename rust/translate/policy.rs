@@ -24,6 +24,8 @@ pub(super) fn review(sequence: &mut [u8], escapes: Escapes) -> usize {
         [b'>' | b'=', b'c'] | [b'>' | b'=', b'0', b'c'] => len,
         // The hardware ignores a marker that it does not know, and obeys the rest.
         [b'<'..=b'?', ..] => 0,
+        // All that is trimmed has a colon, or is 38, 48 or 58.
+        _ if !body.iter().any(|byte| matches!(byte, b'8' | b':')) => len,
         [.., b'0'..=b';', b'm'] => match without_extended_colours(body) {
             0 => 0,
             kept => kept.saturating_add(start),

@@ -2,7 +2,8 @@
 
 //! The terminal core on a pretend driver, with the few steps that the module adds around it.
 
-use gls_core::ldterm::{Batch, Chunk, ControlChars, Ldterm, Port, Session, Signal, Termios};
+use gls_core::ldterm::{Batch, Chunk, ControlChars, Ldterm, Port, Session, Signal};
+use gls_core::ldterm::{Termios, READ_PIECE};
 use gls_core::table::Table;
 use gls_core::translate::{build_index, Codec, Index, EMPTY_INDEX};
 use gls_tools::catalog;
@@ -11,9 +12,6 @@ use std::collections::BTreeMap;
 use std::convert::Infallible;
 use std::mem::take;
 use std::sync::Mutex;
-
-/// The tty core hands a discipline its reader's buffer in pieces of this size.
-const READ_PIECE: usize = 64;
 
 /// Returns the settings of a new pty.
 pub fn sane() -> Termios {
@@ -166,6 +164,16 @@ impl Port for Driver {
     }
 }
 
+/// Continues a read as the module does.
+pub fn read_more(
+    line: &mut Ldterm<Vec<u8>>,
+    batch: &mut Batch<Vec<u8>>,
+    piece: &mut [u8],
+) -> Chunk {
+    let served = batch.read_more(piece);
+    served.unwrap_or_else(|| line.read_more_with(batch, piece))
+}
+
 /// A line with its driver, its table and the input that it has had no room for.
 pub struct Line {
     pub ldterm: Ldterm<Vec<u8>>,
@@ -310,10 +318,9 @@ impl Line {
         (has_ended || len > 0).then_some(bytes)
     }
 
-    /// Continues a read as the module does.
+    /// Continues a read.
     pub fn read_more(&mut self, piece: &mut [u8]) -> Chunk {
-        let served = self.batch.read_more(piece);
-        served.unwrap_or_else(|| self.ldterm.read_more_with(&mut self.batch, piece))
+        read_more(&mut self.ldterm, &mut self.batch, piece)
     }
 
     /// Reads until nothing is left.
