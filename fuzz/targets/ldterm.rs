@@ -6,9 +6,9 @@
 #![no_main]
 
 use gls_core::euc::{Conversion, Widths};
-use gls_core::ldterm::{Batch, Chunk, Fault, Ldterm, Session, Termios};
+use gls_core::ldterm::{Batch, Chunk, Fault, Ldterm, Session, Termios, READ_PIECE};
 use gls_core::translate::Escapes;
-use gls_differential::mock::{sane, Driver};
+use gls_differential::mock::{read_more, sane, Driver};
 use gls_fuzz::{invariants::Line, samples};
 use gls_tools::compile::{compile, load};
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
@@ -21,6 +21,8 @@ static TABLES: LazyLock<Vec<Line>> = LazyLock::new(|| {
 
 /// Enough to fill any of the line's buffers.
 const MAX_TEXT: usize = 9000;
+/// Each reprint key echoes the whole line, so thousands of them would look like a hang.
+const MAX_REPRINTS: usize = 256;
 
 fn termios(script: &mut Unstructured) -> Result<Termios> {
     let mut termios = Termios {
@@ -76,6 +78,8 @@ struct Terminal {
     batch: Batch<Vec<u8>>,
     /// A read has begun, and wants another piece.
     is_reading: bool,
+    /// How many more bytes may arrive while there is a reprint key.
+    reprints_left: usize,
     driver: Driver,
     table: Option<&'static Line>,
 }
@@ -100,11 +104,22 @@ impl Terminal {
         assert!(!stuck, "input is refused, and no read could make room");
     }
 
+    fn type_in(&mut self, bytes: &[u8]) {
+        if let Some(left) = self.reprints_left.checked_sub(bytes.len()) {
+            self.reprints_left = left;
+            return self.receive(bytes);
+        }
+        let (usual, mut quiet) = (*self.line.termios(), *self.line.termios());
+        quiet.cc.reprint = 0;
+        self.session().set_termios(quiet);
+        self.receive(bytes);
+        self.session().set_termios(usual);
+    }
+
     /// Begins a read, or continues the one that is under way.
     fn read_piece(&mut self, piece: &mut [u8]) -> usize {
         let Chunk { len, more } = match self.is_reading {
-            true => (self.batch.read_more(piece))
-                .unwrap_or_else(|| self.line.read_more_with(&mut self.batch, piece)),
+            true => read_more(&mut self.line, &mut self.batch, piece),
             false => self.line.read(piece),
         };
         self.is_reading = more;
@@ -117,9 +132,9 @@ impl Terminal {
         }
         let readable = self.line.readable_len();
         let mut buffer = vec![0; size];
-        let mut len = self.read_piece(&mut buffer[..size.min(64)]);
+        let mut len = self.read_piece(&mut buffer[..size.min(READ_PIECE)]);
         while self.is_reading {
-            len += self.read_piece(&mut buffer[len..size.min(len + 64)]);
+            len += self.read_piece(&mut buffer[len..size.min(len + READ_PIECE)]);
         }
         assert!(len <= readable);
         self.line.take_refill();
@@ -128,7 +143,7 @@ impl Terminal {
 
     fn play(&mut self, script: &mut Unstructured) -> Result<()> {
         match script.int_in_range(0..=19)? {
-            0..=4 => self.receive(&text(script)?),
+            0..=4 => self.type_in(&text(script)?),
             5 | 6 => {
                 let text = text(script)?;
                 assert!(self.session().write(&text) <= text.len());
@@ -185,7 +200,10 @@ impl Terminal {
                 self.session().resume(settings, script.arbitrary()?);
             }
             // A piece of a read, which anything may interrupt.
-            _ => assert!(self.read_piece(&mut [0; 3]) <= 3),
+            _ => {
+                let size = *script.choose(&[3, READ_PIECE])?;
+                assert!(self.read_piece(&mut [0; READ_PIECE][..size]) <= size);
+            }
         }
         Ok(())
     }
@@ -210,6 +228,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         line: Ldterm::new(termios(&mut script).unwrap_or_default(), allocate).unwrap(),
         batch: Batch::new(allocate).unwrap(),
         is_reading: false,
+        reprints_left: MAX_REPRINTS,
         driver: Driver::default(),
         table: None,
     };
