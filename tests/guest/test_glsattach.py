@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: MIT OR GPL-2.0
 """glsattach on the UART."""
 
-import fcntl
 import os
 import select
 import signal
@@ -13,18 +12,8 @@ from pathlib import Path
 
 from support import PATIENCE, UART, run, wait_until
 from support.commands import CommandTest, Pty, read_line, state
+from support.lines import hang_up_uart, open_uart
 from support.terminal import Terminal
-
-TIOCVHANGUP = 0x5437
-
-
-def open_uart():
-    return open(os.open(UART, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK), "r+b", buffering=0)
-
-
-def hang_up():
-    with open_uart() as uart:
-        fcntl.ioctl(uart, TIOCVHANGUP)
 
 
 class Glsattach(CommandTest):
@@ -86,7 +75,7 @@ class Glsattach(CommandTest):
     def test_it_outlives_hangups(self):
         process = self.start(UART, "koi8-r")
         for _ in range(2):
-            hang_up()
+            hang_up_uart()
             process.send_signal(signal.SIGHUP)
             self.assert_translates()
         with open_uart():
@@ -99,7 +88,7 @@ class Glsattach(CommandTest):
         self.succeeds("glsstty", "-F", UART, "koi8-r")
         descriptors = Path(f"/proc/{process.pid}/fd")
         before = {entry.name for entry in descriptors.iterdir() if entry.resolve() == Path(UART)}
-        hang_up()
+        hang_up_uart()
         wait_until(lambda: not any((descriptors / name).exists() for name in before), "it has reopened the port")
         self.assert_translates()
 

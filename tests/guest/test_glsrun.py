@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: MIT OR GPL-2.0
 """glsrun, both ways, as someone at a terminal sees it."""
 
-import fcntl
 import os
 import re
 import signal
@@ -14,7 +13,7 @@ from pathlib import Path
 
 from support import PATIENCE, UART, USER, reload_module, run, wait_until
 from support.commands import CommandTest, state
-from support.lines import N_TTY, TIOCVHANGUP, get
+from support.lines import N_TTY, get, hang_up_uart
 from support.terminal import Terminal
 from support.wires import write_all
 
@@ -258,8 +257,7 @@ class OnThePort:
         self.terminal.expect(b"ready\r\n")
         self.terminal.send(b"\x1ait\r")
         self.terminal.expect(b"got it")
-        with open(os.open(UART, os.O_RDONLY | os.O_NOCTTY), "rb") as port:
-            fcntl.ioctl(port, TIOCVHANGUP)
+        hang_up_uart()
         self.assertEqual(process.wait(PATIENCE), 128 + signal.SIGHUP)
 
     def test_xoff_acts_in_the_driver_and_the_interrupt_key_drops_all_that_waits(self):

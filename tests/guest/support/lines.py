@@ -14,9 +14,10 @@ import time
 import unittest
 from collections.abc import Callable
 from contextlib import suppress
+from io import FileIO
 from pathlib import Path
 
-from . import PATIENCE, wait_until
+from . import PATIENCE, UART, wait_until
 
 N_TTY = 0
 N_GLS = 29
@@ -50,6 +51,15 @@ def put(descriptor: int, request: int, value: int) -> None:
 def attach(descriptor: int, discipline: int) -> None:
     put(descriptor, termios.TIOCSETD, discipline)
     assert get(descriptor, termios.TIOCGETD) == discipline
+
+
+def open_uart() -> FileIO:
+    return open(os.open(UART, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK), "r+b", buffering=0)
+
+
+def hang_up_uart() -> None:
+    with open_uart() as uart:
+        fcntl.ioctl(uart, TIOCVHANGUP)
 
 
 def stty(descriptor: int, flags: str = "", **characters: int) -> None:

@@ -3,7 +3,7 @@
 //! Reads that the reader's batch serves, and what can happen to the line meanwhile.
 
 use crate::{assert_bytes, bytes};
-use gls_core::ldterm::Termios;
+use gls_core::ldterm::{Termios, READ_PIECE};
 use gls_differential::mock::{sane, Line};
 
 fn numbers(count: usize) -> Vec<u8> {
@@ -13,10 +13,12 @@ fn numbers(count: usize) -> Vec<u8> {
 
 /// Takes ten pieces of what is queued, of which the last eight come from the batch.
 fn begin_read(line: &mut Line) -> Vec<u8> {
-    let mut read = vec![0; 640];
-    let (first, rest) = read.split_at_mut(64);
+    let mut read = vec![0; 10 * READ_PIECE];
+    let (first, rest) = read.split_at_mut(READ_PIECE);
     assert!(line.ldterm.read(first).more);
-    assert!(rest.chunks_mut(64).all(|piece| line.read_more(piece).more));
+    assert!(rest
+        .chunks_mut(READ_PIECE)
+        .all(|piece| line.read_more(piece).more));
     read
 }
 
