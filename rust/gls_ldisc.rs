@@ -17,6 +17,7 @@ pub mod registry;
 pub mod table;
 pub mod translate;
 pub mod width;
+pub mod work;
 
 mod discipline;
 mod tty;

@@ -21,6 +21,7 @@
 
 mod action;
 mod batch;
+mod bitmap;
 mod charset;
 mod clamp;
 mod delays;
@@ -34,6 +35,7 @@ mod queue;
 mod read;
 mod rules;
 mod scan;
+mod starts;
 mod termios;
 mod wire;
 mod xcase;
@@ -54,6 +56,7 @@ use echo::EchoQueue;
 use output::Output;
 use queue::InputQueue;
 use rules::Rules;
+use starts::Starts;
 
 /// Memory that the caller allocates once, when the line is attached.
 pub trait Buffer: DerefMut<Target = [u8]> {}
@@ -91,6 +94,11 @@ pub trait Port {
     }
     /// Returns whether the last close is waiting for output to drain.
     fn is_closing(&mut self) -> bool {
+        false
+    }
+    /// Returns whether input that is left is offered again at once. A flood of costly keys is then
+    /// taken a little at a time, so that others get their turn at the line.
+    fn offers_again(&mut self) -> bool {
         false
     }
     /// Signals the foreground process group.
@@ -134,6 +142,7 @@ pub struct Ldterm<B> {
     decoder: Decoder,
     replaced_input: u64,
     input: InputQueue<B>,
+    starts: Starts<B>,
     echo: EchoQueue<B>,
     output: Output<B>,
     /// The character that is being typed, in a set whose later bytes could pass for keys.
@@ -170,6 +179,7 @@ impl<B: Buffer> Ldterm<B> {
             decoder: Decoder::default(),
             replaced_input: 0,
             input: InputQueue::new(&mut allocate)?,
+            starts: Starts::new(&mut allocate)?,
             echo: EchoQueue::new(allocate(echo::BUFFER_SIZE)?),
             output: Output::new(allocate(output::BUFFER_SIZE)?),
             typed: Partial::default(),
@@ -194,6 +204,7 @@ impl<B: Buffer> Ldterm<B> {
             line: self,
             port,
             table,
+            revisited: 0,
         }
     }
 
@@ -287,6 +298,8 @@ pub struct Session<'a, B, P> {
     line: &'a mut Ldterm<B>,
     port: &'a mut P,
     table: Option<Codec<'a>>,
+    /// How many bytes of the line being typed its keys have gone over again.
+    revisited: usize,
 }
 
 impl<'a, B: Buffer, P: Port> Session<'a, B, P> {
@@ -412,6 +425,7 @@ impl<'a, B: Buffer, P: Port> Session<'a, B, P> {
         let codec = self.input_codec();
         let (set, scancode) = (self.charset(codec), self.line.modes.scancode);
         self.line.rules = Rules::new(&self.line.termios, codec, set, scancode);
+        self.line.input.change_meaning();
         if set.is_bytewise() || self.line.rules.bulk_text || self.line.rules.verbatim {
             self.line.typed = Partial::default();
         }

@@ -18,5 +18,6 @@ pub mod registry;
 pub mod table;
 pub mod translate;
 pub mod width;
+pub mod work;
 
 mod utf8;

@@ -1,14 +1,17 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
 //! An input is a script of all that can happen to a line, on a driver that takes what it likes.
-//! Nothing may panic or hang, and afterwards the line must still read and write.
+//! Nothing may panic, no key or write may cost more than its bound, and afterwards the line must
+//! still read and write.
 
 #![no_main]
 
 use gls_core::euc::{Conversion, Widths};
 use gls_core::ldterm::{Batch, Chunk, Fault, Ldterm, Session, Termios, READ_PIECE};
 use gls_core::translate::Escapes;
-use gls_differential::mock::{read_more, sane, Driver};
+use gls_core::work;
+use gls_differential::cost;
+use gls_differential::mock::{read_more, sane, Driver, Event};
 use gls_fuzz::{invariants::Line, samples};
 use gls_tools::compile::{compile, load};
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
@@ -21,8 +24,7 @@ static TABLES: LazyLock<Vec<Line>> = LazyLock::new(|| {
 
 /// Enough to fill any of the line's buffers.
 const MAX_TEXT: usize = 9000;
-/// Each reprint key echoes the whole line, so thousands of them would look like a hang.
-const MAX_REPRINTS: usize = 256;
+const SINGLE_KEYS: usize = 4;
 
 fn termios(script: &mut Unstructured) -> Result<Termios> {
     let mut termios = Termios {
@@ -78,8 +80,6 @@ struct Terminal {
     batch: Batch<Vec<u8>>,
     /// A read has begun, and wants another piece.
     is_reading: bool,
-    /// How many more bytes may arrive while there is a reprint key.
-    reprints_left: usize,
     driver: Driver,
     table: Option<&'static Line>,
 }
@@ -96,24 +96,47 @@ impl Terminal {
         self.session().enter_table();
     }
 
-    fn receive(&mut self, bytes: &[u8]) {
-        let taken = self.session().receive(bytes);
-        self.session().end_input();
-        self.session().look_ahead(&bytes[taken..]);
-        let stuck = taken == 0 && !bytes.is_empty() && !self.line.has_input();
-        assert!(!stuck, "input is refused, and no read could make room");
+    /// Runs `action`, and holds its work to `bound` for the pieces that the driver took.
+    fn within<R>(
+        &mut self,
+        bound: impl Fn(usize) -> usize,
+        action: impl FnOnce(&mut Self) -> R,
+    ) -> R {
+        self.driver.events.clear();
+        work::take();
+        let result = action(self);
+        let (steps, events) = (work::take(), self.driver.events.iter());
+        let most = bound(events.filter(|it| matches!(it, Event::Sent(_))).count());
+        assert!(steps <= most, "{steps} steps, where {most} are allowed");
+        result
     }
 
-    fn type_in(&mut self, bytes: &[u8]) {
-        if let Some(left) = self.reprints_left.checked_sub(bytes.len()) {
-            self.reprints_left = left;
-            return self.receive(bytes);
+    /// Offers `bytes` as the tty core does: again and again, for as long as some are taken.
+    fn receive(&mut self, bytes: &[u8]) {
+        let (mut rest, mut has_looked_ahead) = (bytes, false);
+        while !rest.is_empty() {
+            let taken = self.session().receive(rest);
+            self.session().end_input();
+            rest = &rest[taken..];
+            if !std::mem::replace(&mut has_looked_ahead, true) {
+                self.session().look_ahead(rest);
+            }
+            if taken == 0 {
+                let stuck = !self.line.has_input();
+                return assert!(!stuck, "input is refused, and no read could make room");
+            }
         }
-        let (usual, mut quiet) = (*self.line.termios(), *self.line.termios());
-        quiet.cc.reprint = 0;
-        self.session().set_termios(quiet);
-        self.receive(bytes);
-        self.session().set_termios(usual);
+    }
+
+    /// The last keys come one by one, so that none can hide in the allowance of the others.
+    fn type_in(&mut self, bytes: &[u8]) {
+        let (many, last) = bytes.split_at(bytes.len().saturating_sub(SINGLE_KEYS));
+        for keys in [many].into_iter().chain(last.chunks(1)) {
+            self.within(
+                |pieces| cost::of_keys(keys.len(), pieces),
+                |it| it.receive(keys),
+            );
+        }
     }
 
     /// Begins a read, or continues the one that is under way.
@@ -142,11 +165,16 @@ impl Terminal {
     }
 
     fn play(&mut self, script: &mut Unstructured) -> Result<()> {
+        // The device has shown all that it was sent.
+        if self.driver.capacity == usize::MAX {
+            self.driver.queue = Vec::new();
+        }
         match script.int_in_range(0..=19)? {
             0..=4 => self.type_in(&text(script)?),
             5 | 6 => {
                 let text = text(script)?;
-                assert!(self.session().write(&text) <= text.len());
+                let bound = |pieces| cost::of_write(text.len(), pieces);
+                assert!(self.within(bound, |it| it.session().write(&text)) <= text.len());
             }
             7 => drop(self.read(script.int_in_range(1..=MAX_TEXT)?)),
             8 => self.session().set_termios(termios(script)?),
@@ -228,7 +256,6 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         line: Ldterm::new(termios(&mut script).unwrap_or_default(), allocate).unwrap(),
         batch: Batch::new(allocate).unwrap(),
         is_reading: false,
-        reprints_left: MAX_REPRINTS,
         driver: Driver::default(),
         table: None,
     };

@@ -70,6 +70,10 @@ impl Port for TtyPort<'_> {
         self.tty.is_closing()
     }
 
+    fn offers_again(&mut self) -> bool {
+        true
+    }
+
     fn signal(&mut self, signal: Signal) {
         self.tty.signal_foreground(match signal {
             Signal::Interrupt => tty::Signal::Interrupt,

@@ -6,10 +6,10 @@ use super::clamp::Clamp;
 use crate::euc::Widths;
 use crate::translate::{Codec, Scan};
 use crate::utf8::{is_continuation, read_utf8, Read};
-use crate::width;
+use crate::{width, work};
 
 /// The longest character: a single shift and four EUC bytes.
-const MAX_CHAR: usize = 5;
+pub(super) const MAX_CHAR: usize = 5;
 
 /// The encoding of the text that programs read and write.
 #[derive(Clone, Copy)]
@@ -24,17 +24,6 @@ pub(super) enum CharSet<'a> {
     Euc(Widths),
     /// Any other system set of a table.
     Table(Codec<'a>),
-}
-
-/// What one press of the erase key takes: a character and the marks that combine with it.
-#[derive(Clone, Copy)]
-pub(super) struct Cluster {
-    /// The offset of its first byte.
-    pub(super) start: usize,
-    /// That byte.
-    pub(super) first: u8,
-    /// The columns that it takes, unless it is a control character.
-    pub(super) width: usize,
 }
 
 impl<'a> CharSet<'a> {
@@ -55,7 +44,7 @@ impl<'a> CharSet<'a> {
         }
     }
 
-    fn is_utf8(&self) -> bool {
+    pub(super) fn is_utf8(&self) -> bool {
         matches!(self, Self::Utf8 | Self::TableUtf8(_))
     }
 
@@ -80,13 +69,13 @@ impl<'a> CharSet<'a> {
         }
     }
 
-    /// Returns whether word erase takes `cluster`, which is `len` bytes long, as part of a word.
-    pub(super) fn is_word(&self, cluster: Cluster, len: usize) -> bool {
-        match cluster.first {
-            first @ ..0x80 => first.is_ascii_alphanumeric() || first == b'_',
+    /// Returns whether word erase takes the `len` bytes from `first` on as part of a word.
+    pub(super) fn is_word(&self, first: u8, len: usize) -> bool {
+        match first {
+            ..0x80 => first.is_ascii_alphanumeric() || first == b'_',
             0xc2..=0xf4 if len > 1 => true,
             _ if !self.is_bytewise() => true,
-            first => matches!(first, 0xc0..=0xd6 | 0xd8..=0xf6 | 0xf8..),
+            _ => matches!(first, 0xc0..=0xd6 | 0xd8..=0xf6 | 0xf8..),
         }
     }
 
@@ -118,7 +107,8 @@ impl<'a> CharSet<'a> {
 
     /// Returns the length and width of the first character or stray byte of `text`, or nothing if
     /// `text` ends before the character does.
-    fn measure(&self, text: &[u8]) -> Option<(usize, usize)> {
+    pub(super) fn measure(&self, text: &[u8]) -> Option<(usize, usize)> {
+        work::count(1);
         let &first = text.first()?;
         if !first.is_ascii() {
             match self.scan(text) {
@@ -130,31 +120,9 @@ impl<'a> CharSet<'a> {
         Some((1, self.stray_width(first)))
     }
 
-    /// Returns where the last character of `text` begins, be it whole or not.
-    fn last_start(&self, text: &[u8]) -> Option<usize> {
-        let last = text.len().checked_sub(1)?;
-        if self.is_utf8() {
-            return text.iter().rposition(|&byte| !is_continuation(byte));
-        }
-        if let Self::Bytes = self {
-            return Some(last);
-        }
-        // These sets can only be read forwards, but ASCII always ends a character, unless it is a
-        // digit in the middle of one of GB 18030's.
-        let ascii = text[..last]
-            .iter()
-            .rposition(|byte| byte.is_ascii() && !byte.is_ascii_digit());
-        let mut rest = text.after(ascii.map_or(0, |ascii| ascii + 1));
-        loop {
-            match self.measure(rest) {
-                Some((len, _)) if len < rest.len() => rest = &rest[len..],
-                _ => return Some(text.len_before(rest)),
-            }
-        }
-    }
-
     /// Returns whether `character` combines with the one before it.
-    fn is_mark(&self, character: &[u8]) -> bool {
+    pub(super) fn is_mark(&self, character: &[u8]) -> bool {
+        work::count(1);
         match (self, character) {
             (Self::Utf8 | Self::TableUtf8(_), _) => {
                 matches!(read_utf8(character), Read::Char(c, _) if width::extends(c))
@@ -162,32 +130,6 @@ impl<'a> CharSet<'a> {
             (Self::Table(codec), _) => codec.mark(character).is_some(),
             _ => false,
         }
-    }
-
-    /// Returns the last cluster of `line`, unless there is only the end of a character.
-    pub(super) fn last_cluster(&self, line: &[u8]) -> Option<Cluster> {
-        let (mut before, mut character) = line.split_at_checked(self.last_start(line)?)?;
-        let mut width: usize = 0;
-        loop {
-            width = width.saturating_add(self.measure(character).map_or(1, |(_, width)| width));
-            let is_mark = self.is_mark(character);
-            match is_mark.then(|| self.last_start(before)).flatten() {
-                Some(base) => (before, character) = before.split_at_checked(base)?,
-                None => break,
-            }
-        }
-        Some(Cluster {
-            start: before.len(),
-            first: *character.first()?,
-            width,
-        })
-    }
-
-    /// Returns the length of `text` without a last character that is not whole.
-    pub(super) fn whole_len(&self, text: &[u8]) -> usize {
-        self.last_start(text)
-            .filter(|&start| self.measure(text.after(start)).is_none())
-            .unwrap_or(text.len())
     }
 }
 

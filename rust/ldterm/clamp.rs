@@ -4,6 +4,8 @@
 //!
 //! Counts come from drivers, tables and queues, and the compiler cannot know that they fit.
 
+use crate::work;
+
 pub(super) trait Clamp {
     /// Returns the first `len` bytes, or all that there are.
     fn up_to(&self, len: usize) -> &Self;
@@ -50,6 +52,7 @@ impl Clamp for [u8] {
     #[inline]
     fn fill_from(&mut self, source: &Self) -> usize {
         let len = source.len().min(self.len());
+        work::count_words(len);
         self[..len].copy_from_slice(&source[..len]);
         len
     }
@@ -59,6 +62,7 @@ impl Clamp for [u8] {
         let Some(kept) = self.len().checked_sub(len) else {
             return self;
         };
+        work::count_words(kept);
         self.copy_within(len.., 0);
         self.after_mut(kept)
     }

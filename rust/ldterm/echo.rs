@@ -9,6 +9,7 @@ use super::action::{item_len, Action, ESCAPE};
 use super::clamp::Clamp;
 use super::output::Origin;
 use super::{scan, Buffer, Port, Session};
+use crate::work;
 
 pub(super) const BUFFER_SIZE: usize = 4096;
 /// Echo within one batch of input is sent in steps of this many bytes.
@@ -52,6 +53,7 @@ impl<B: Buffer> EchoQueue<B> {
         let queued = self.bytes.up_to_mut(self.len);
         let mut kept = queued.after(sent);
         while kept.len() >= BACKLOG {
+            work::count(1);
             kept = kept.after(item_len(kept));
         }
         self.len = kept.len();
@@ -93,6 +95,7 @@ impl<B: Buffer, P: Port> Session<'_, B, P> {
         if bytes.len() > BUFFER_SIZE.saturating_sub(self.line.echo.len) {
             self.send_echo();
         }
+        work::count(1);
         let echo = &mut self.line.echo;
         let free = echo.bytes.after_mut(echo.len);
         // A send leaves more than a step free. Half an action would be worse than none.

@@ -3,10 +3,12 @@
 //! Edits the line being typed, by whole characters and true columns.
 
 use super::action::Action;
-use super::charset::{CharSet, Cluster, Partial};
+use super::charset::{CharSet, Partial};
 use super::clamp::Clamp;
 use super::queue::CAPACITY;
+use super::starts::Cluster;
 use super::{xcase, Buffer, Port, Session};
+use crate::work;
 
 /// The longest line, without its delimiter.
 const MAX_LINE: usize = CAPACITY - 1;
@@ -21,7 +23,7 @@ pub(super) enum Erase {
     Line,
 }
 
-impl<B: Buffer, P: Port> Session<'_, B, P> {
+impl<'a, B: Buffer, P: Port> Session<'a, B, P> {
     /// Drops what was typed past the longest line.
     pub(super) fn limit_line(&mut self) {
         if self.line.reads_lines() && self.line.input.line().len() > MAX_LINE {
@@ -36,10 +38,23 @@ impl<B: Buffer, P: Port> Session<'_, B, P> {
     pub(super) fn mend_line(&mut self) {
         self.limit_line();
         if core::mem::take(&mut self.line.line_cut) {
-            let set = self.charset(self.input_codec());
-            let whole = set.whole_len(self.line.input.line());
+            let set = self.find_characters();
+            let whole = self.line.starts.whole_len(&set, self.line.input.line());
             self.line.input.truncate_line(whole);
         }
+    }
+
+    /// Brings the line's `starts` up to date, and returns its set.
+    fn find_characters(&mut self) -> CharSet<'a> {
+        let set = self.charset(self.input_codec());
+        let unchanged = self.line.input.take_unchanged();
+        (self.line.starts).update(&set, self.line.input.line(), unchanged);
+        set
+    }
+
+    /// Takes note that a key has gone over `len` bytes of the line.
+    fn revisit(&mut self, len: usize) {
+        self.revisited = self.revisited.saturating_add(len);
     }
 
     pub(super) fn erase(&mut self, extent: Erase) {
@@ -57,10 +72,12 @@ impl<B: Buffer, P: Port> Session<'_, B, P> {
             return self.abandon_line();
         }
 
-        let set = self.charset(self.input_codec());
+        let set = self.find_characters();
         let mut in_word = false;
-        while let Some(cluster) = set.last_cluster(self.line.input.line()) {
-            let is_word = set.is_word(cluster, self.line.input.line().after(cluster.start).len());
+        while let Some(cluster) = self.line.starts.last_cluster(&set, self.line.input.line()) {
+            let len = self.line.input.line().after(cluster.start).len();
+            self.revisit(len);
+            let is_word = set.is_word(cluster.first, len);
             if extent == Erase::Word && in_word && !is_word {
                 break;
             }
@@ -97,6 +114,7 @@ impl<B: Buffer, P: Port> Session<'_, B, P> {
         self.echo_visibly(key);
         self.echo_plain(b"\n");
         self.echo_line_from(0);
+        self.revisit(self.line.input.line().len());
         self.pace_echo();
     }
 
@@ -148,8 +166,10 @@ impl<B: Buffer, P: Port> Session<'_, B, P> {
             let before = self.line.input.line().up_to(cluster.start);
             let earlier_tab = before.iter().rposition(|&byte| byte == b'\t');
             let stretch = before.after(earlier_tab.map_or(0, |tab| tab + 1));
+            let columns = Partial::default().advance(set, self.caret_columns(stretch), stretch);
+            self.revisit(stretch.len());
             self.echo_action(Action::EraseTab {
-                columns: Partial::default().advance(set, self.caret_columns(stretch), stretch),
+                columns,
                 from_line_start: earlier_tab.is_none(),
             });
         } else {
@@ -168,6 +188,7 @@ impl<B: Buffer, P: Port> Session<'_, B, P> {
 
     /// Returns the columns that echo added to `text`: two for `^X`, and one for a backslash.
     fn caret_columns(&self, text: &[u8]) -> usize {
+        work::count(text.len());
         let added = |&byte: &u8| match byte.is_ascii_control() {
             true => CARET_WIDTH * usize::from(self.line.termios.echoctl),
             false => usize::from(self.line.rules.escapes_case && xcase::escape(byte).is_some()),

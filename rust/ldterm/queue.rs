@@ -5,6 +5,7 @@
 //! The bytes lie in one piece, so that a line is a plain slice for the editor and the decoder can
 //! write in place. The buffer is twice the capacity, which makes sliding them back rare.
 
+use super::bitmap::Bitmap;
 use super::clamp::Clamp;
 use super::termios::DISABLED;
 use super::Buffer;
@@ -21,39 +22,6 @@ pub(super) const TRANSLATED_CAPACITY: usize = BUFFER_SIZE - 4 * MAX_STEP - 8;
 /// The delimiter that `VEOF` leaves, which ends a read without being read.
 pub(super) const EOF_MARK: u8 = DISABLED;
 
-const BITS: usize = usize::BITS as usize;
-const BITMAP_SIZE: usize = BUFFER_SIZE / 8;
-
-/// One bit for each byte of the buffer.
-struct Bitmap<B>(B);
-
-impl<B: Buffer> Bitmap<B> {
-    fn set(&mut self, at: usize, value: bool) {
-        if let Some(bits) = self.0.get_mut(at / 8) {
-            *bits = (*bits & !(1 << (at % 8))) | (u8::from(value) << (at % 8));
-        }
-    }
-
-    fn clear(&mut self) {
-        self.0.fill(0);
-    }
-
-    /// Returns the first bit that is set in `at..end`, searching a word at a time.
-    fn find(&self, mut at: usize, end: usize) -> Option<usize> {
-        let bits = self.0.first_chunk::<BITMAP_SIZE>()?;
-        while at < end && at < BUFFER_SIZE {
-            let word = bits[at / BITS * (BITS / 8)..].first_chunk()?;
-            let later = usize::from_le_bytes(*word) >> (at % BITS);
-            if later != 0 {
-                let found = at + later.trailing_zeros() as usize;
-                return (found < end).then_some(found);
-            }
-            at += BITS - at % BITS;
-        }
-        None
-    }
-}
-
 /// # Invariants
 ///
 /// `start <= end <= BUFFER_SIZE`, and `delimiters` has no bit set outside `start..end`.
@@ -65,6 +33,8 @@ pub(super) struct InputQueue<B> {
     end: usize,
     /// The bytes queued since the last delimiter. Reads that ignore lines leave it alone.
     line_len: usize,
+    /// See [`Self::take_unchanged`].
+    unchanged: usize,
 }
 
 impl<B: Buffer> InputQueue<B> {
@@ -72,10 +42,11 @@ impl<B: Buffer> InputQueue<B> {
         // Each size is a power of two. As one allocation they would be rounded up to the next.
         Ok(Self {
             bytes: allocate(BUFFER_SIZE)?,
-            delimiters: Bitmap(allocate(BITMAP_SIZE)?),
+            delimiters: Bitmap::new(BUFFER_SIZE, allocate)?,
             start: 0,
             end: 0,
             line_len: 0,
+            unchanged: 0,
         })
     }
 
@@ -111,6 +82,17 @@ impl<B: Buffer> InputQueue<B> {
         let excess = self.line().len().saturating_sub(len);
         self.end = self.end.saturating_sub(excess);
         self.line_len = self.line_len.saturating_sub(excess);
+        self.unchanged = self.unchanged.min(len);
+    }
+
+    /// Returns how much of the line being typed is as it was at the last call.
+    pub(super) fn take_unchanged(&mut self) -> usize {
+        core::mem::replace(&mut self.unchanged, self.line_len)
+    }
+
+    /// Takes note that the same bytes may be other characters now.
+    pub(super) fn change_meaning(&mut self) {
+        self.unchanged = 0;
     }
 
     /// Returns up to `len` bytes of free space, for [`Self::commit`].
@@ -137,13 +119,13 @@ impl<B: Buffer> InputQueue<B> {
         if self.end > self.start {
             self.delimiters.set(self.end - 1, true);
         }
-        self.line_len = 0;
+        (self.line_len, self.unchanged) = (0, 0);
     }
 
     /// Forgets where lines end, as a change of mode does. With `as_line`, all becomes one line.
     pub(super) fn regroup(&mut self, as_line: bool) {
         self.delimiters.clear();
-        self.line_len = self.len();
+        (self.line_len, self.unchanged) = (self.len(), 0);
         if as_line {
             self.end_line();
         }
@@ -151,7 +133,7 @@ impl<B: Buffer> InputQueue<B> {
 
     pub(super) fn clear(&mut self) {
         self.delimiters.clear();
-        (self.start, self.end, self.line_len) = (0, 0, 0);
+        (self.start, self.end, self.line_len, self.unchanged) = (0, 0, 0, 0);
     }
 
     /// Returns the offset just past the first delimiter among the unread bytes `from..to`.
@@ -183,7 +165,7 @@ impl<B: Buffer> InputQueue<B> {
         let distance = self.start / 8 * 8;
         // Leave no second copy of a password.
         self.bytes.up_to_mut(self.end).slide(distance).fill(0);
-        self.delimiters.0.slide(distance / 8).fill(0);
+        self.delimiters.slide(distance);
         self.start %= 8;
         self.end = self.end.saturating_sub(distance);
     }

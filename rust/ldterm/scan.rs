@@ -3,6 +3,7 @@
 //! Finds the next byte that needs attention, a machine word at a time.
 
 use super::clamp::Clamp;
+use crate::work;
 
 const WORD: usize = size_of::<usize>();
 /// A one in every byte.
@@ -34,7 +35,9 @@ fn span(text: &[u8], mark: impl Fn(usize) -> usize) -> usize {
             marks => break marks.trailing_zeros() as usize / 8,
         }
     };
-    text.len_before(rest.after(unmarked))
+    let len = text.len_before(rest.after(unmarked));
+    work::count_words(len);
+    len
 }
 
 /// Counts the bytes before the first ASCII control character.

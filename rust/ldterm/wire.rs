@@ -13,6 +13,9 @@ const DECODE_BLOCK: usize = 512;
 /// The most bytes that `PARMRK` makes of one.
 const MARKED_LEN: usize = 3;
 
+/// How many bytes of the line keys may go over again before others get their turn at it.
+const MAX_REVISITED: usize = 8 * CAPACITY;
+
 /// What the driver found wrong with a byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
@@ -51,6 +54,12 @@ impl<B: Buffer> Ldterm<B> {
         free.div_ceil(growth).saturating_sub(1)
     }
 
+    /// Returns how many keys may come in one piece, if each goes over the whole line.
+    fn keys_at_a_time(&self) -> usize {
+        let keys = MAX_REVISITED.checked_div(self.input.line().len());
+        keys.filter(|_| self.reads_lines()).unwrap_or(usize::MAX)
+    }
+
     fn strip(&self, byte: u8) -> u8 {
         byte & if self.termios.istrip { 0x7f } else { 0xff }
     }
@@ -77,7 +86,8 @@ impl<B: Buffer, P: Port> Session<'_, B, P> {
                 0 => (false, helping),
                 looked_ahead => (true, helping.min(looked_ahead)),
             };
-            let taken = self.receive_piece(rest.up_to(limit), room, obeyed);
+            let piece = rest.up_to(limit.min(self.line.keys_at_a_time()));
+            let taken = self.receive_piece(piece, room, obeyed);
             if taken == 0 {
                 break;
             }
@@ -86,6 +96,9 @@ impl<B: Buffer, P: Port> Session<'_, B, P> {
             helping = helping.saturating_sub(taken);
             if helping == 0 {
                 self.send_fresh_echo();
+            }
+            if self.revisited > MAX_REVISITED && self.port.offers_again() {
+                break;
             }
         }
         bytes.len_before(rest)

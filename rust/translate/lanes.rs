@@ -14,6 +14,7 @@ use super::policy::{review, MAX_SEQUENCE};
 use super::{Charset, Codec};
 use crate::table::Escapes;
 use crate::utf8::{read_utf8, Read};
+use crate::work;
 
 const WORD: usize = 8;
 const HIGH_BITS: u64 = u64::from_le_bytes([0x80; WORD]);
@@ -92,6 +93,7 @@ impl<'a> Lane<'a> {
                 Slots::Bytes(table) => from_bytes(table, self.floor, src, dst, at),
                 Slots::Utf8(table) => from_utf8(table, self.floor, src, dst, at),
             };
+            work::count(stop.0.saturating_sub(at.0));
             let is_due = self.plan.has(Plan::DOUBLE_BYTE) && stop.0 < src.len();
             let (true, Some(charset), Some(floor)) = (is_due, codec.charset, self.floor) else {
                 return stop;
@@ -100,6 +102,7 @@ impl<'a> Lane<'a> {
                 Slots::Bytes(table) => from_double_byte(table, charset, src, dst, stop),
                 Slots::Utf8(_) => to_double_byte(codec, charset, floor, src, dst, stop),
             };
+            work::count(at.0.saturating_sub(stop.0));
             if at == stop {
                 return stop;
             }

@@ -6,6 +6,7 @@
 use super::lanes::Position;
 use super::{Codec, Progress};
 use crate::table::Sequence;
+use crate::work;
 
 /// Where one step writes.
 pub(super) struct Sink<'a> {
@@ -62,11 +63,11 @@ pub(super) trait Machine: Copy + Default + PartialEq {
         *self.held() = Sequence::of(bytes);
     }
 
-    /// Does `work`, which returns the bytes that it read, unless its output does not fit.
+    /// Takes `step`, which returns the bytes that it read, unless its output does not fit.
     fn attempt(
         &mut self,
         room: &mut [u8],
-        work: impl FnOnce(&mut Self, &mut Sink<'_>) -> usize,
+        step: impl FnOnce(&mut Self, &mut Sink<'_>) -> usize,
     ) -> Progress {
         let mut next = *self;
         let mut sink = Sink {
@@ -74,7 +75,7 @@ pub(super) trait Machine: Copy + Default + PartialEq {
             len: 0,
             replaced: 0,
         };
-        let read = work(&mut next, &mut sink);
+        let read = step(&mut next, &mut sink);
         if sink.len > sink.room.len() {
             return Progress {
                 full: true,
@@ -94,6 +95,7 @@ pub(super) trait Machine: Copy + Default + PartialEq {
     // Out of line, so that a call which stays in the lane does not pay for this one's frame.
     #[inline(never)]
     fn advance(&mut self, codec: &Codec<'_>, src: &[u8], dst: &mut [u8]) -> Progress {
+        work::count(1);
         self.attempt(dst, |state, sink| {
             let held = core::mem::take(state.held());
             let joined;

@@ -8,6 +8,7 @@ use crate::equivalent::{compose, equivalents, is_syllable};
 use crate::table::{Header, Layer, MAX_JOINED};
 use crate::utf8::{is_continuation, take_char, Read};
 use crate::width::{extends, width};
+use crate::work;
 
 /// The most marks that compose with one letter.
 const MAX_MARKS: usize = MAX_JOINED - 1;
@@ -237,6 +238,7 @@ impl<'a> Codec<'a> {
                 .iter()
                 .rposition(|&byte| !is_utf8 || !is_continuation(byte))?;
             let (earlier, last) = before.split_at_checked(start)?;
+            work::count(last.len());
             if self.mark(last).is_none() && self.read_system(last) != Read::Incomplete {
                 return Some(start);
             }

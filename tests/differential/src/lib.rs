@@ -7,6 +7,7 @@
 //! see after each step must be the same.
 
 pub mod compare;
+pub mod cost;
 mod deliberate;
 pub mod generate;
 pub mod mock;

@@ -80,6 +80,8 @@ pub struct Driver {
     pub suspended: bool,
     /// The last close is under way.
     pub closing: bool,
+    /// Input that is left is offered again at once.
+    pub offers_again: bool,
     pub events: Vec<Event>,
 }
 
@@ -94,6 +96,7 @@ impl Default for Driver {
             stopped: false,
             suspended: false,
             closing: false,
+            offers_again: true,
             events: Vec::new(),
         }
     }
@@ -142,6 +145,10 @@ impl Port for Driver {
 
     fn is_closing(&mut self) -> bool {
         self.closing
+    }
+
+    fn offers_again(&mut self) -> bool {
+        self.offers_again
     }
 
     fn signal(&mut self, signal: Signal) {

@@ -2,6 +2,7 @@
 
 //! The terminal core on the host.
 
+mod cost;
 mod editing;
 mod faults;
 mod long_lines;

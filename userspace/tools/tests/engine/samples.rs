@@ -50,6 +50,12 @@ pub fn koi8_r() -> Codeset {
     Codeset::stateless(layer(letters(0x80, &text)).with_ascii())
 }
 
+/// Some of its bytes are combining marks.
+pub fn thai() -> Codeset {
+    let mappings = letters(0xa1, "กขฃค").chain(letters(0xe8, "\u{e48}\u{e49}"));
+    Codeset::stateless(layer(mappings).with_ascii())
+}
+
 /// Nothing is where ASCII has it, and there is no apostrophe.
 pub fn ebcdic() -> Codeset {
     let runs = [
@@ -252,6 +258,7 @@ pub fn all() -> Vec<Model> {
         model(iso_2022_jp(), Some(euc_jp())),
         model(ebcdic(), Some(koi8_r())),
         model(keyboard(), Some(german())),
+        model(thai(), Some(thai())),
     ];
     models.extend(
         stateless
