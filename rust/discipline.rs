@@ -63,6 +63,9 @@ impl Line {
     fn run<R>(&self, tty: &Attachment, body: impl FnOnce(&mut State, &mut TtyPort<'_>) -> R) -> R {
         let mut port = TtyPort::new(tty);
         let mut state = self.state.lock();
+        if state.settings.uses_revoked_table() {
+            state.give_up_table(&mut port);
+        }
         let result = body(&mut state, &mut port);
         if state.ldterm.keeps_time() {
             state.keep_time(tty, &mut port);

@@ -101,6 +101,12 @@ impl<T: Entry> Registry<T> {
         }
     }
 
+    /// Removes a table whoever has it selected, and returns it so that they can be told.
+    pub fn revoke(&mut self, codeid: CodeId) -> Result<T, Refusal> {
+        let slot = self.remove(self.position(codeid)?);
+        slot.map(|slot| slot.table).ok_or(Refusal::NotLoaded)
+    }
+
     /// Counts one more line as using a table, which cannot be evicted until [`Self::deselect`].
     pub fn select(&mut self, codeid: CodeId) -> Result<&T, Refusal> {
         let slot = self.touch(codeid)?;

@@ -45,6 +45,10 @@ pub(super) fn dispatch(line: &Line, tty: &Ioctl<'_>) -> Result<c_int> {
         address: tty.abi.pointer(arg),
         ic_len: Cell::new(None),
     };
+    if line.state.lock().settings.uses_revoked_table() {
+        line.run(tty, |_, _| ());
+        tty.review_termios();
+    }
     match cmd {
         nlio::FIRST..=nlio::LAST => return request.nlio(cmd),
         scancode::TCGETSC => request.get_scancode_modes(),

@@ -62,8 +62,10 @@ pub(super) struct Settings {
     users_table: Option<Option<Selection>>,
 }
 
+/// A revoked table has none: that may be another's by now.
 fn codeid(table: &Option<Selection>) -> Option<CodeId> {
-    table.as_ref().map(|table| table.name().codeid())
+    let table = table.as_ref().filter(|table| !table.is_revoked());
+    table.map(|table| table.name().codeid())
 }
 
 impl Settings {
@@ -115,6 +117,20 @@ impl Settings {
             let users_table = self.users_table.take().flatten();
             self.select(Author::Administrator, None);
             self.select(Author::User, users_table);
+        }
+    }
+
+    /// Returns whether the table in use has been revoked.
+    #[inline]
+    pub(super) fn uses_revoked_table(&self) -> bool {
+        self.table().is_some_and(Loaded::is_revoked)
+    }
+
+    /// Goes back to the port's table, or to none if that is gone too.
+    pub(super) fn drop_revoked_tables(&mut self) {
+        self.drop_users_table();
+        if self.uses_revoked_table() {
+            self.select(Author::Administrator, None);
         }
     }
 

@@ -127,6 +127,17 @@ impl State {
         self.settings.drop_port_table(table);
     }
 
+    /// Lets go of the table in use, which has been revoked.
+    #[cold]
+    pub(super) fn give_up_table(&mut self, port: &mut TtyPort<'_>) {
+        self.session(port).leave_table();
+        self.settings.drop_revoked_tables();
+        self.enter_table(port);
+        if let Some(kept) = self.settings.port() {
+            self.session(port).set_modes(kept.modes);
+        }
+    }
+
     pub(super) fn change_modes(
         &mut self,
         port: &mut TtyPort<'_>,

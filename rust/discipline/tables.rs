@@ -13,7 +13,10 @@ use core::ops::Deref;
 use kernel::{
     new_mutex,
     prelude::*,
-    sync::{Arc, Mutex},
+    sync::{
+        atomic::{Atomic, Relaxed},
+        Arc, Mutex,
+    },
 };
 
 /// The bytes of a table, in the form that the core takes.
@@ -38,6 +41,8 @@ fn unpack(nls: Nls) -> Result<Map> {
 pub(super) struct Loaded {
     table: Table<TableBytes>,
     map: Option<Map>,
+    /// It has left the registry, and each line lets go of it when it is next used.
+    is_revoked: Atomic<bool>,
 }
 
 impl Loaded {
@@ -51,6 +56,10 @@ impl Loaded {
 
     pub(super) fn is_scancode(&self) -> bool {
         self.table.is_scancode()
+    }
+
+    pub(super) fn is_revoked(&self) -> bool {
+        self.is_revoked.load(Relaxed)
     }
 
     pub(super) fn timeout(&self) -> u32 {
@@ -114,15 +123,25 @@ impl Tables {
             Some(slot) => slot.table.map.clone(),
             None => table.nls().map(unpack).transpose()?,
         };
-        registry
-            .load(Arc::new(Loaded { table, map }, GFP_KERNEL)?)
-            .map_err(errno)
+        let loaded = Loaded {
+            table,
+            map,
+            is_revoked: Atomic::new(false),
+        };
+        registry.load(Arc::new(loaded, GFP_KERNEL)?).map_err(errno)
     }
 
     /// Removes a table. If `by_selector`, the caller's line has it, and lets go of it next.
     pub(super) fn unload(&self, codeid: CodeId, by_selector: bool) -> Result {
         let mut registry = self.registry.lock();
         registry.unload(codeid, by_selector).map_err(errno)
+    }
+
+    /// Removes a table, whichever lines have it.
+    pub(super) fn revoke(&self, codeid: CodeId) -> Result {
+        let table = self.registry.lock().revoke(codeid).map_err(errno)?;
+        table.is_revoked.store(true, Relaxed);
+        Ok(())
     }
 
     /// Returns the tables, the least recently used first, and how many lines have each.
@@ -173,7 +192,7 @@ impl Deref for Selection {
 impl Drop for Selection {
     fn drop(&mut self) {
         let mut registry = self.shared.tables.registry.lock();
-        // If this line has just unloaded the table, another may have taken its codeid already.
+        // If the table has been unloaded, another may have taken its codeid already.
         if registry
             .iter()
             .any(|slot| Arc::ptr_eq(&slot.table, &self.table))

@@ -33,6 +33,7 @@
 #define GLS_ESCAPES	0xC531		/* int			its size */
 #define GLS_NARROW	0xC532		/* int, 0 or 1		its size */
 #define GLS_READ	0xC533		/* GLS_BUDGET bytes	0 */
+#define GLS_REVOKE	0xC534		/* codeset_name_t	its size */
 
 /* GLS_ESCAPES and GLS_NARROW return the earlier value. Given this, they change nothing. */
 #define GLS_QUERY	(-1)

@@ -6,7 +6,7 @@ use super::Request;
 use crate::{
     discipline::tables::{Selection, TableBytes},
     registry::{Entry, BUDGET, MAX_TABLES},
-    table::{self, Escapes, Name, Table, MIN_SIZE},
+    table::{self, CodeId, Escapes, Name, Table, MIN_SIZE},
     tty::{task, Abi},
 };
 use kernel::prelude::*;
@@ -23,9 +23,10 @@ const GLS_LINE: u32 = 0xc530;
 const GLS_ESCAPES: u32 = 0xc531;
 const GLS_NARROW: u32 = 0xc532;
 const GLS_READ: u32 = 0xc533;
+const GLS_REVOKE: u32 = 0xc534;
 
 pub(super) fn is_request(cmd: u32) -> bool {
-    matches!(cmd, GLS_LOAD..=GLS_STATUS | GLS_LINE..=GLS_READ)
+    matches!(cmd, GLS_LOAD..=GLS_STATUS | GLS_LINE..=GLS_REVOKE)
 }
 
 /// As the argument of `GLS_ESCAPES` or `GLS_NARROW`, this changes nothing.
@@ -70,6 +71,7 @@ impl Request<'_> {
             GLS_ESCAPES => self.set_escapes(),
             GLS_NARROW => self.set_narrow(),
             GLS_READ => self.copy_selected(),
+            GLS_REVOKE => self.revoke(),
             _ => Err(EINVAL),
         }
     }
@@ -148,13 +150,21 @@ impl Request<'_> {
         self.reply(table.ok_or(ENXIO)?.as_bytes())
     }
 
-    fn unload(&self) -> Result {
-        self.check_may_load()?;
+    fn read_codeid(&self) -> Result<CodeId> {
         self.expect_len(Name::SIZE)?;
         let codeid = Name::from_bytes(&self.reader(Name::SIZE).read()?).codeid();
-        if codeid.is_zero() {
-            return Err(EFAULT);
-        }
+        (!codeid.is_zero()).then_some(codeid).ok_or(EFAULT)
+    }
+
+    /// This changes other users' lines, so no module parameter opens it to everyone.
+    fn revoke(&self) -> Result {
+        task::check_administrator()?;
+        self.line.shared.tables.revoke(self.read_codeid()?)
+    }
+
+    fn unload(&self) -> Result {
+        self.check_may_load()?;
+        let codeid = self.read_codeid()?;
         self.change(|state, port, _| {
             let has_claim = state.settings.has_claim_on(codeid);
             self.line.shared.tables.unload(codeid, has_claim)?;

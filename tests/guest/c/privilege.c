@@ -56,6 +56,7 @@ static void may_select_but_not_load(void)
 			REFUSED(load(fd, 3, GLS_BUDGET - SMALL), EPERM);
 			REFUSED(unload(fd, 1), EPERM);
 			REFUSED(unload(fd, 2), EPERM);
+			REFUSED(by_codeid(fd, GLS_REVOKE, 1), EPERM);
 		}
 	}
 	in_i_str = 0;
@@ -69,6 +70,7 @@ static void may_load(void)
 {
 	step_down();
 	SUCCEEDS(load(line.fd, 3, SMALL));
+	REFUSED(by_codeid(line.fd, GLS_REVOKE, 2), EPERM);
 	SUCCEEDS(unload(line.fd, 2));
 }
 

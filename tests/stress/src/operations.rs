@@ -169,7 +169,8 @@ fn load(turn: &mut Turn<'_>) -> Result<Option<Event>> {
 }
 
 fn unload(turn: &mut Turn<'_>) -> Result<Option<Event>> {
-    sys::request(turn.file, sys::GLS_UNLOAD, turn.any_name().as_bytes())?;
+    let request = turn.one_of(&[sys::GLS_UNLOAD, sys::GLS_UNLOAD, sys::GLS_REVOKE]);
+    sys::request(turn.file, request, turn.any_name().as_bytes())?;
     Ok(Some(Event::Unload))
 }
 

@@ -20,6 +20,7 @@ pub const EUC_OXLON: c_ulong = 0xC508;
 pub const GLS_LOAD: c_ulong = 0xC520;
 pub const GLS_SELECT: c_ulong = 0xC521;
 pub const GLS_UNLOAD: c_ulong = 0xC523;
+pub const GLS_REVOKE: c_ulong = 0xC534;
 pub const GLS_TIMEOUT: c_ulong = 0xC525;
 pub const GLS_LIST: c_ulong = 0xC526;
 pub const NLIOSTB: c_ulong = 0xC543;
