@@ -1,19 +1,30 @@
 # SPDX-License-Identifier: MIT OR GPL-2.0
 """glsattach on the UART."""
 
+import fcntl
 import os
 import select
 import signal
 import socket
 import subprocess
 import termios
+import time
 from contextlib import suppress
 from pathlib import Path
 
 from support import PATIENCE, UART, run, wait_until
-from support.commands import CommandTest, Pty, read_line, state
-from support.lines import hang_up_uart, open_uart
+from support.commands import CommandTest, Pty, loaded, read_line, state
+from support.lines import attach, get, hang_up_uart, open_uart, put
 from support.terminal import Terminal
+
+N_NULL = 27
+TIOCGEXCL = 0x80045440
+TIOCM_LOOP = 0x8000
+
+
+def loaded_on(table):
+    """The last of the lines that have it."""
+    return next(row for row in run("glsstty", "--loaded").decode().splitlines() if row.startswith(table)).split()[-1]
 
 
 class Glsattach(CommandTest):
@@ -101,6 +112,58 @@ class Glsattach(CommandTest):
             process.terminate()
             self.assertEqual(process.wait(PATIENCE), 0)
 
+    def leave_a_mess(self):
+        with open_uart() as uart:
+            termios.tcflow(uart, termios.TCOOFF)
+            fcntl.ioctl(uart, termios.TIOCEXCL)
+            put(uart.fileno(), termios.TIOCMBIC, termios.TIOCM_DTR)
+            put(uart.fileno(), termios.TIOCMBIS, TIOCM_LOOP)
+
+    def assert_is_tidy(self, uart):
+        wait_until(lambda: get(uart.fileno(), TIOCGEXCL) == 0, "the port is in exclusive use no more")
+        lines = lambda: get(uart.fileno(), termios.TIOCMGET) & (termios.TIOCM_DTR | TIOCM_LOOP)  # noqa: E731
+        wait_until(lambda: lines() == termios.TIOCM_DTR, "the modem lines are as they were")
+        uart.write("да".encode())
+        self.terminal.expect(b"\xc4\xc1")
+
+    def test_what_a_last_close_would_reset_ends_with_the_last_user(self):
+        self.start(UART, "koi8-r")
+        with open_uart() as other:
+            self.leave_a_mess()
+            time.sleep(1)
+            self.assertEqual(get(other.fileno(), TIOCGEXCL), 1)
+        # An open of ours would count as a user.
+        time.sleep(2)
+        with open_uart() as uart:
+            self.assert_is_tidy(uart)
+            attach(uart.fileno(), N_NULL)
+        wait_until(lambda: loaded_on("koi8-r") == UART, "the port has its table again")
+        self.assert_translates()
+
+    def test_and_with_a_hangup_although_something_keeps_the_port_open(self):
+        self.start(UART, "koi8-r")
+        with open_uart() as stale:
+            size = termios.tcgetwinsize(stale)
+            os.chown(UART, 1000, -1)
+            self.addCleanup(os.chown, UART, 0, -1)
+            time.sleep(1)
+            termios.tcsetwinsize(stale, (1, 2))
+            self.leave_a_mess()
+            hang_up_uart()
+            with open_uart() as uart:
+                self.assert_is_tidy(uart)
+                wait_until(lambda: termios.tcgetwinsize(uart) == size, "the port has its size again")
+
+    def test_a_printers_own_xoff_outlasts_the_job_that_it_stopped(self):
+        self.start("-i", "ixon", UART, "koi8-r")
+        with open_uart() as uart:
+            self.terminal.send(b"\x13\r")
+            read_line(uart.fileno())
+            uart.write(b"page")
+        self.assertNotIn(b"page", self.terminal.drain(2))
+        self.terminal.send(b"\x11")
+        self.terminal.expect(b"page")
+
     def test_it_ends_when_the_device_goes_away(self):
         pty = Pty()
         process = self.start(pty.name, "koi8-r")
@@ -131,3 +194,21 @@ class Glsattach(CommandTest):
         self.assertIn(names, self.succeeds("glsstty", "--loaded"))
         self.fails(names, "glsstty", "--unload", "koi8-r")
         self.assertIn("2 that only root can name", self.succeeds("glsstty", "--loaded", user="user"))
+
+    def test_root_takes_a_table_back_from_users_lines_but_not_from_a_port(self):
+        self.start(UART, "koi8-r")
+        run("glsstty", "--load", "cp866", "cp1251")
+        own, roots = self.pty(), self.pty()
+        self.succeeds("glsstty", "cp1251", stdin=roots.slave)
+        for pty in own, roots:
+            self.succeeds("glsstty", "cp866", stdin=pty.slave, user="user")
+        self.fails("only root", "glsstty", "--force", "--unload", "cp866", user="user")
+        self.fails(f"of the port {UART}", "glsstty", "--force", "--unload", "koi8-r")
+        self.fails("--force", "glsstty", "--unload", "cp866")
+        run("glsstty", "--force", "--unload", "cp866")
+        self.assertEqual(sorted(loaded()), ["cp1251", "koi8-r"])
+        run("glsstty", "--load", "cp866")
+        self.assertEqual(own.typed(b"\xe4\r"), b"\xe4\n")
+        self.assertEqual(state(roots.name)["table"], "cp1251")
+        self.assertEqual(roots.typed(b"\xe4\r"), "д\n".encode())
+        self.succeeds("glsstty", "--unload", "cp866")

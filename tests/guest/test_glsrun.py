@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: MIT OR GPL-2.0
 """glsrun, both ways, as someone at a terminal sees it."""
 
+import fcntl
 import os
 import re
 import signal
+import struct
 import subprocess
 import tempfile
 import termios
@@ -13,12 +15,14 @@ from pathlib import Path
 
 from support import PATIENCE, UART, USER, reload_module, run, wait_until
 from support.commands import CommandTest, state
-from support.lines import N_TTY, get, hang_up_uart
+from support.lines import N_TTY, get, hang_up_uart, open_uart
 from support.terminal import Terminal
 from support.wires import write_all
 
 XON, XOFF = b"\x11", b"\x13"
 PROMPT = b"outer> "
+#: Its offset in struct serial_struct.
+CLOSING_WAIT = 40
 
 
 class OnAPty:
@@ -163,6 +167,12 @@ class Relay(OnAPty, unittest.TestCase):
         output = run("glsrun", "koi8-r", "--", "sh", "-c", "od -An -tx1; echo да", stdin=b"\xc4")
         self.assertEqual(output, b"\xc4 d0 b4\r\n\xc4\xc1\r\n")
 
+    def test_output_that_cannot_be_written_is_no_success(self):
+        with open("/dev/full", "wb") as full:
+            done = subprocess.run(["glsrun", "koi8-r", "echo"], stdin=full, stdout=full, stderr=subprocess.PIPE)
+        self.assertNotEqual(done.returncode, 0)
+        self.assertIn(b"did not reach the device", done.stderr)
+
 
 class Module(OnAPty, unittest.TestCase):
     OPTIONS = ()
@@ -205,6 +215,16 @@ class ChoiceOfWay(CommandTest):
         self.assertRegex(self.run_on(self.pty(), "koi8-r", USER), "relay: the gls module is not")
 
 
+def set_closing_wait(hundredths):
+    """Sets how long the UART's last close waits for output, and returns the earlier value."""
+    with open_uart() as uart:
+        serial = bytearray(fcntl.ioctl(uart, termios.TIOCGSERIAL, bytes(72)))
+        (earlier,) = struct.unpack_from("H", serial, CLOSING_WAIT)
+        struct.pack_into("H", serial, CLOSING_WAIT, hundredths)
+        fcntl.ioctl(uart, termios.TIOCSSERIAL, bytes(serial))
+        return earlier
+
+
 class OnThePort:
     OPTIONS = None
 
@@ -214,8 +234,9 @@ class OnThePort:
         self.addCleanup(run, "stty", "-F", UART, "-cstopb")
         self.before = run("stty", "-F", UART, "-g")
 
-    def start(self, *command):
-        process = self.enterContext(subprocess.Popen(["glsrun", *self.OPTIONS, "-F", UART, "koi8-r", "--", *command]))
+    def start(self, *command, options=(), **streams):
+        words = ["glsrun", *self.OPTIONS, *options, "-F", UART, "koi8-r", "--", *command]
+        process = self.enterContext(subprocess.Popen(words, **streams))
         self.addCleanup(process.kill)
         return process
 
@@ -241,16 +262,39 @@ class OnThePort:
         self.terminal.expect(b" d0 b4\r\n")
         self.assertEqual(process.wait(PATIENCE), 0)
 
-    def test_output_that_the_driver_still_holds_when_the_command_ends_arrives(self):
+    def end_while_stopped(self, status, *options):
+        """Returns once the command has ended, with output that the terminal's XOFF holds back."""
         ended = Path(self.enterContext(tempfile.TemporaryDirectory()), "pid")
-        process = self.start("sh", "-c", f"stty -echo; echo ready; read a; echo да; echo $$ >{ended}; exit 5")
+        script = f"stty -echo; echo ready; read a; echo да; echo $$ >{ended}; exit {status}"
+        process = self.start("sh", "-c", script, options=options, stderr=subprocess.PIPE)
         self.terminal.expect(b"ready\r\n")
         self.terminal.send(XOFF + b"\r")
         is_gone = lambda: ended.exists() and not Path("/proc", ended.read_text().strip()).exists()  # noqa: E731
         wait_until(is_gone, "the command has ended")
+        return process
+
+    def test_output_that_the_driver_still_holds_when_the_command_ends_arrives(self):
+        # The last close would give up after this, which is otherwise half a minute.
+        self.addCleanup(set_closing_wait, set_closing_wait(1))
+        process = self.end_while_stopped(5)
+        time.sleep(1)
+        self.assertIsNone(process.poll())
         self.terminal.send(XON)
         self.terminal.expect(b"\xc4\xc1\r\n")
         self.assertEqual(process.wait(PATIENCE), 5)
+
+    def test_output_that_is_lost_is_no_success(self):
+        for options, end, status, cause in (
+            ((), lambda process: process.terminate(), 128 + signal.SIGTERM, b"a signal"),
+            ((), lambda _: hang_up_uart(), 1, b"hung up"),
+            (["--linger=1"], lambda _: None, 1, b"--linger"),
+        ):
+            process = self.end_while_stopped(0, *options)
+            time.sleep(0.5)
+            end(process)
+            self.assertEqual(process.wait(PATIENCE), status)
+            self.assertIn(cause, process.stderr.read())
+            run("stty", "-F", UART, "sane")
 
     def test_the_suspend_key_stops_nothing_and_a_hangup_reaches_the_command(self):
         process = self.start("sh", "-c", "echo ready; read a; echo got $a; exec sleep 100")

@@ -163,7 +163,7 @@ class NewMachine(unittest.TestCase):
         self.assert_koi8_login("module")
 
     def test_10_the_next_login_takes_a_module_that_has_just_arrived(self):
-        self.machine.run("systemctl stop gls@ttyS1 && mkdir -p /run/modprobe.d")
+        self.machine.run("systemctl stop serial-getty@ttyS1 gls@ttyS1 && mkdir -p /run/modprobe.d")
         self.machine.run("echo 'install gls_ldisc /bin/false' >/run/modprobe.d/absent.conf")
         self.machine.wait_until("rmmod gls_ldisc")
         self.machine.run("systemctl start gls@ttyS1")

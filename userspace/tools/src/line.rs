@@ -2,6 +2,7 @@
 
 //! A terminal line: opening it, and attaching and detaching the discipline.
 
+mod held;
 pub mod holders;
 mod request;
 pub mod selection;
@@ -16,9 +17,10 @@ use anyhow::{anyhow, bail, Context, Result};
 use gls_core::table::Name;
 use rustix::fs::{FileType, Mode, OFlags};
 use rustix::io::Errno;
-use rustix::termios;
+use rustix::termios::{self, Action, ControlModes};
 
 use crate::machine;
+pub use held::Held;
 pub use request::{Loaded, Standing, Status};
 pub use widths::Widths;
 
@@ -211,6 +213,30 @@ impl Line {
         self.deselect()?;
         self.set_discipline(N_TTY)
             .map_err(|errno| self.failure("detach gls from", errno))
+    }
+
+    /// Undoes what a program may have left that a last close would end, and returns whether that
+    /// was another discipline. The device's own XOFF stands, since its buffer may be full.
+    ///
+    /// Not every driver has all of this, and a line that has just hung up has none.
+    pub fn reset(&self) -> bool {
+        let is_foreign = self.discipline().is_ok_and(|it| it != N_TTY) && !self.is_attached();
+        let was_foreign = is_foreign && self.set_discipline(N_TTY).is_ok();
+        let _ = termios::ioctl_tiocnxcl(self);
+        let _ = termios::tcflow(self, Action::OOn);
+        let raised = termios::tcgetattr(self).map_or(0, |settings| match settings.output_speed() {
+            0 => 0,
+            _ if settings.control_modes.contains(ControlModes::CRTSCTS) => libc::TIOCM_DTR,
+            _ => libc::TIOCM_DTR | libc::TIOCM_RTS,
+        });
+        self.reset_wires(raised);
+        was_foreign
+    }
+
+    /// Like [`Self::reset`], and forgets an XOFF too: the output that it held back is gone.
+    pub fn reset_after_hangup(&self) {
+        self.reset();
+        let _ = [Action::OOff, Action::OOn].map(|action| termios::tcflow(self, action));
     }
 
     /// The error for a request that failed in a way that any request can.

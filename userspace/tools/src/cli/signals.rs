@@ -36,7 +36,7 @@ pub fn set_blocked(numbers: &[c_int], is_blocked: bool) {
         libc::SIG_UNBLOCK
     };
     // SAFETY: the set is initialised.
-    unsafe { libc::sigprocmask(how, &set_of(numbers), ptr::null_mut()) };
+    unsafe { libc::pthread_sigmask(how, &set_of(numbers), ptr::null_mut()) };
 }
 
 impl Signals {

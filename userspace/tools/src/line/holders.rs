@@ -12,11 +12,13 @@ use gls_core::table::CodeId;
 use rustix::fs::{major, minor};
 use rustix::process::Pid;
 
-use super::Line;
+use super::{Line, Standing};
 
 pub(super) const PTY_MAJORS: Range<u32> = 128..144;
 /// /dev/tty, /dev/console and /dev/ptmx, which each stand for some other terminal.
 const ALIAS_MAJOR: u32 = 5;
+const HOLDERS: [&str; 2] = ["glsattach", "glsport"];
+const MULTIPLEXERS: [&str; 2] = ["tmux: server", "screen"];
 
 fn entries(directory: impl AsRef<Path>) -> impl Iterator<Item = PathBuf> {
     let entries = fs::read_dir(directory).into_iter().flatten().flatten();
@@ -48,28 +50,66 @@ fn is_terminal(file: &Metadata) -> bool {
     PTY_MAJORS.contains(&major) || major != ALIAS_MAJOR && class.is_ok_and(|it| it.ends_with("tty"))
 }
 
+/// A process's name, and the fields of its `stat` from the state on.
+fn status(directory: &Path) -> Option<(String, Vec<String>)> {
+    let status = fs::read(directory.join("stat")).ok()?;
+    let status = String::from_utf8_lossy(&status);
+    let (name, fields) = status.split_once(" (")?.1.rsplit_once(") ")?;
+    Some((name.into(), fields.split(' ').map(Into::into).collect()))
+}
+
+fn has_open(process: &Path, wanted: &Metadata) -> bool {
+    devices(process).any(|(_, file)| (file.dev(), file.ino()) == (wanted.dev(), wanted.ino()))
+}
+
 /// Lists the processes called `name` that have `device` open, in the order in which they started.
 pub fn processes_on(device: &Path, name: &str) -> Vec<Pid> {
     let Ok(wanted) = fs::metadata(device) else {
         return Vec::new();
     };
     let holder = |(pid, directory): (Pid, PathBuf)| {
-        let status = fs::read_to_string(directory.join("stat")).ok()?;
-        let (_, fields) = status.split_once(&format!(" ({name}) "))?;
-        let started: u64 = fields.split(' ').nth(19)?.parse().ok()?;
-        let is_wanted = |file: Metadata| (file.dev(), file.ino()) == (wanted.dev(), wanted.ino());
-        devices(&directory)
-            .any(|it| is_wanted(it.1))
-            .then_some((started, pid))
+        let (_, fields) = status(&directory).filter(|it| it.0 == name)?;
+        let started: u64 = fields.get(19)?.parse().ok()?;
+        has_open(&directory, &wanted).then_some((started, pid))
     };
     let mut found: Vec<_> = processes().filter_map(holder).collect();
     found.sort_by_key(|&(started, pid)| (started, pid.as_raw_nonzero()));
     found.into_iter().map(|(_, pid)| pid).collect()
 }
 
+/// Returns whether `device` is open in any program but those that only hold it.
+pub(super) fn is_in_use(device: &Path) -> bool {
+    let is_holder = |it: &Path| status(it).is_some_and(|it| HOLDERS.contains(&&*it.0));
+    fs::metadata(device)
+        .is_ok_and(|file| processes().any(|(_, it)| has_open(&it, &file) && !is_holder(&it)))
+}
+
+/// Returns whether this process may have been started from `device`: directly, or through sudo, a
+/// relay or a multiplexer, whose terminals cannot be told.
+pub fn may_be_typed_on(device: &Path) -> bool {
+    let parent = |(_, fields): &(_, Vec<String>)| status(&Path::new("/proc").join(fields.get(1)?));
+    let mut ancestors = std::iter::successors(status(Path::new("/proc/self")), parent);
+    fs::metadata(device).is_ok_and(|file| {
+        ancestors.any(|(name, fields)| {
+            fields.get(4) == Some(&file.rdev().to_string()) || MULTIPLEXERS.contains(&&*name)
+        })
+    })
+}
+
 /// Lists the terminals that have a table selected. It opens only those that are open already, so
 /// no modem sees its DTR change.
 pub fn lines_with_tables() -> Vec<(String, CodeId)> {
+    with_tables(|_| true)
+}
+
+/// Lists those of them that are no ptys, and have the table from an administrator.
+pub fn ports_with_tables() -> Vec<(String, CodeId)> {
+    with_tables(|line| {
+        !line.is_pty() && line.standing().is_ok_and(|it| it.has(Standing::PORT_TABLE))
+    })
+}
+
+fn with_tables(is_wanted: impl Fn(&Line) -> bool) -> Vec<(String, CodeId)> {
     let mut terminals = BTreeMap::new();
     for (link, file) in
         processes().flat_map(|(_, directory)| devices(&directory).collect::<Vec<_>>())
@@ -79,7 +119,9 @@ pub fn lines_with_tables() -> Vec<(String, CodeId)> {
         }
     }
     let table = |link: PathBuf| {
-        let line = Line::open_raw(&link).ok().filter(Line::is_attached)?;
+        let line = Line::open_raw(&link)
+            .ok()
+            .filter(|it| it.is_attached() && is_wanted(it))?;
         Some((
             fs::read_link(link).ok()?.display().to_string(),
             line.current().ok()??.codeid(),

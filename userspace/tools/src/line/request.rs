@@ -29,7 +29,10 @@ const GLS_STATUS: u32 = 0xC527;
 const GLS_LINE: u32 = 0xC530;
 const GLS_ESCAPES: u32 = 0xC531;
 const GLS_NARROW: u32 = 0xC532;
+const GLS_REVOKE: u32 = 0xC534;
 const GLS_QUERY: c_int = -1;
+/// Joins a UART's output to its own input.
+const TIOCM_LOOP: c_int = 0x8000;
 
 /// A table in the registry.
 #[derive(Clone, Copy)]
@@ -148,6 +151,18 @@ impl Line {
         unsafe { self.exchange(libc::TIOCGDEV as _, 0) }
     }
 
+    /// Ends a break and a loopback, and raises these modem lines.
+    pub(super) fn reset_wires(&self, raised: c_int) {
+        for (request, argument) in [
+            (libc::TIOCCBRK, 0),
+            (libc::TIOCMBIC, TIOCM_LOOP),
+            (libc::TIOCMBIS, raised),
+        ] {
+            // SAFETY: each request takes an int, or nothing.
+            let _ = unsafe { self.exchange(request as _, argument) };
+        }
+    }
+
     /// How many bytes the driver has yet to send.
     pub fn unsent(&self) -> Result<c_int, Errno> {
         // SAFETY: the request takes an int.
@@ -177,6 +192,12 @@ impl Line {
     pub fn unload(&self, name: &Name) -> Result<(), Errno> {
         // SAFETY: the request takes a `codeset_name_t`.
         unsafe { self.exchange(GLS_UNLOAD, *name.as_bytes()) }.map(drop)
+    }
+
+    /// `GLS_REVOKE`.
+    pub fn revoke(&self, name: &Name) -> Result<(), Errno> {
+        // SAFETY: the request takes a `codeset_name_t`.
+        unsafe { self.exchange(GLS_REVOKE, *name.as_bytes()) }.map(drop)
     }
 
     /// `GLS_CURRENT`: the selected table, if there is one.

@@ -156,7 +156,7 @@ impl Registry {
             return Ok(());
         };
         bail!(
-            "no room for {}: {cause}; see `glsstty --loaded`, and free one with `glsstty -F DEVICE off`",
+            "no room for {}: {cause}; see `glsstty --loaded`, and free one with `glsstty -F DEVICE off` or `glsstty --force --unload TABLE`",
             label(&image.name())
         )
     }

@@ -69,3 +69,26 @@ fn the_generator_starts_a_getty_only_where_there_is_a_term() {
         assert_eq!(login.exists(), term.is_some(), "{port}");
     }
 }
+
+#[test]
+fn a_faulty_file_that_was_meant_to_give_a_login_still_does() {
+    for (text, has_login) in [
+        ("TABLE=koi8-q\nTERM=vt100\n", true),
+        ("SPEED=fast\nTERM=vt100\n", true),
+        ("TABLE=koi8-r\nTERM=vt/100\n", true),
+        ("TABLE=koi8-r\nTREM=vt100\n", true),
+        ("TABLE=koi8-r\nTERM: vt100\n", true),
+        ("TABLE='koi8-r\nTERM=vt100\n", true),
+        ("TABLE=koi8-r\n\0\nTERM=vt100\n", true),
+        ("TABLE=cp4377\nSPEED=fast\nTERM=\n", false),
+        ("TABLE=cp437\nSPEED=fast\n#TERM=vt100\n", false),
+    ] {
+        let scratch = TempDir::new().unwrap();
+        let (units, generator) = (scratch.path(), scratch.path().join("gls-generator"));
+        symlink(GLSPORT, &generator).unwrap();
+        fs::write(units.join("ttyS0.conf"), text).unwrap();
+        assert_eq!(run(generator, units, &[units.to_str().unwrap()]).status, 0);
+        let login = units.join("gls@ttyS0.service.d/login.conf");
+        assert_eq!(login.exists(), has_login, "{text}");
+    }
+}

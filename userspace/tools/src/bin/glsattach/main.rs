@@ -4,18 +4,20 @@
 
 mod daemon;
 mod framing;
-mod port;
 mod rivals;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{bail, Context, Result};
 use clap::Parser;
 use gls_tools::catalog::argument;
+use gls_tools::catalog::image::Image;
+use gls_tools::cli::signals::Signals;
 use gls_tools::cli::{self, OutputOptions};
 use gls_tools::line::selection;
-use gls_tools::line::Line;
+use gls_tools::line::{Held, Line, Standing};
+use rustix::process::geteuid;
 use rustix::termios::{self, OptionalActions};
 
 const EXAMPLES: &str = "\
@@ -65,7 +67,6 @@ fn main() -> ExitCode {
         }
         let image = argument::table(table, arguments.system.as_deref())?.with(arguments.options);
         let line = Line::open(&arguments.device)?;
-        // A link such as /dev/serial/by-id/* may lead to another port by the next reopening.
         let device = arguments.device.canonicalize()?;
         line.attach_for(|| {
             let before = termios::tcgetattr(&line)
@@ -85,6 +86,11 @@ fn main() -> ExitCode {
         }
 
         let stop = daemon::catch_signals().context("cannot catch signals")?;
+        // The line may have hung up already, and then only who we are tells.
+        let is_kept = line
+            .standing()
+            .map_or(geteuid().is_root(), |it| it.has(Standing::PORT_TABLE));
+        let held = Held::new(&device, line);
         rivals::relieve(&device);
         if !arguments.foreground {
             daemon::enter_background().context("cannot go to the background")?;
@@ -94,7 +100,32 @@ fn main() -> ExitCode {
                 format_args!("cannot write to NOTIFY_SOCKET: {error}"),
             );
         }
-        port::Port::new(device, line, image).hold(&stop)?;
+        hold(held, &device, &image, is_kept, &stop)?;
         Ok(ExitCode::SUCCESS)
     })
+}
+
+/// Holds the port until `stop` is readable, then detaches unless another has taken over. A table
+/// that `is_kept` is an administrator's, which the module brings back after a hangup.
+fn hold(mut held: Held, device: &Path, image: &Image, is_kept: bool, stop: &Signals) -> Result<()> {
+    while let Some(line) = held.next(stop)? {
+        // An administrator may have chosen another table for the port since, and that stands.
+        let is_ours = |table: Option<_>| is_kept || table.is_some_and(|it| image.is_copy(&it));
+        if !line.current().is_ok_and(is_ours) {
+            if let Err(error) = line.attach_for(|| selection::select(line, image)) {
+                cli::note("glsattach", format_args!("{error:#}"));
+            }
+        }
+    }
+    if stop.wait()?.number == rivals::RELIEF.as_raw() || rivals::has_successor(device) {
+        return Ok(());
+    }
+    if let lost @ 1.. = held.detach()? {
+        let device = device.display();
+        cli::note(
+            "glsattach",
+            format_args!("{device} took no more output, so {lost} bytes were discarded"),
+        );
+    }
+    Ok(())
 }

@@ -14,20 +14,15 @@ use gls_tools::cli;
 use tempfile::NamedTempFile;
 
 use crate::config::{self, PortFile};
-use crate::note;
 use crate::port::Port;
-use crate::settings::{Settings, TABLE};
-use crate::way::Way;
+use crate::settings::{Settings, TABLE, TERM};
+use crate::systemd::{self, systemctl};
+use crate::{getty, note, way};
 
 pub fn list() -> Result<()> {
     for port in config::ports()? {
-        let state = Command::new("systemctl")
-            .args(["is-active", &port.unit()])
-            .output();
-        let state = state.map(|it| it.stdout).unwrap_or_default();
-        let state = String::from_utf8_lossy(&state);
-        let state = state.lines().next().unwrap_or("unknown");
-        let settings = match PortFile::read(&port.file()) {
+        let state = systemd::property(&port.unit(), "ActiveState").unwrap_or("unknown".into());
+        let settings = match PortFile::read(&config::port_path(&port)) {
             Ok(file) => {
                 file.mistakes.iter().for_each(note);
                 file.settings.to_string().trim_end().replace('\n', " ")
@@ -37,24 +32,50 @@ pub fn list() -> Result<()> {
                 "(its file is faulty)".into()
             }
         };
-        let way = Way::recorded(&port).filter(|_| state == "active");
-        let way = way.map_or(String::new(), |way| format!(" ({})", way.name()));
+        let way = way::recorded(&port).filter(|_| state == "active");
+        let way = way.map_or(String::new(), |(way, _)| format!(" ({way})"));
         cli::print(format!("{port} {state} {settings}{way}\n"))?;
     }
     Ok(())
 }
 
+/// The ports that have a file and are this one, by whatever name.
+fn namesakes(port: &Port) -> Result<Vec<Port>> {
+    let ports = config::ports()?.into_iter();
+    Ok(ports.filter(|it| it.is_same_device(port)).collect())
+}
+
+fn forget(port: &Port) -> Result<()> {
+    systemctl(&["disable", "--no-reload", &port.unit()])?;
+    let file = config::port_path(port);
+    fs::remove_file(&file).with_context(|| format!("cannot remove {}", file.display()))
+}
+
+/// Returns the gettys to stop when the device is to have no login of ours, and the one to restart.
+fn hand_over(port: &Port) -> [Vec<String>; 2] {
+    let successor = getty::successor(port);
+    let others = port
+        .names()
+        .into_iter()
+        .filter(|it| Some(it) != successor.as_ref());
+    let others = others.map(|it| it.getty_unit()).collect();
+    [others, successor.iter().map(Port::getty_unit).collect()]
+}
+
 pub fn remove(port: &Port) -> Result<()> {
-    need_systemd()?;
-    let file = port.file();
+    systemd::need()?;
+    let ports = namesakes(port)?;
     ensure!(
-        file.exists(),
+        !ports.is_empty(),
         "{port} is not set up: there is no {}",
-        file.display()
+        config::port_path(port).display()
     );
-    systemctl(&["disable", "--now", &port.unit()])?;
-    fs::remove_file(&file).with_context(|| format!("cannot remove {}", file.display()))?;
-    systemctl(&["daemon-reload"])
+    getty::note_others(port);
+    ports.iter().try_for_each(forget)?;
+    systemctl(&["daemon-reload"])?;
+    let [gettys, successor] = hand_over(port);
+    let units = ports.iter().map(Port::unit).chain(gettys).collect();
+    systemd::carry_out(&[("stop", units), ("restart", successor)])
 }
 
 pub fn set_up(port: &Port, mut settings: Settings) -> Result<()> {
@@ -72,46 +93,46 @@ pub fn set_up(port: &Port, mut settings: Settings) -> Result<()> {
     if let Some(warning) = settings.terminfo_warning() {
         note(format_args!("warning: {warning}"));
     }
-    need_systemd()?;
+    systemd::need()?;
+    getty::note_others(port);
     write_file(port, &settings)
-        .with_context(|| format!("cannot write {}", port.file().display()))?;
+        .with_context(|| format!("cannot write {}", config::port_path(port).display()))?;
+    let mut stopped = Vec::new();
+    for other in namesakes(port)?.iter().filter(|it| *it != port) {
+        note(format_args!(
+            "{other} is the same device; these settings take the place of its own"
+        ));
+        forget(other)?;
+        stopped.push(other.unit());
+    }
     // This reloads systemd, which runs the generator.
     systemctl(&["enable", &port.unit()])?;
 
-    let is_there = port.device().exists();
-    if is_there {
-        // A getty that is already there would keep its old settings.
-        systemctl(&["stop", &port.getty_unit(), &port.unit()])?;
+    let has_login = settings.is_given(&TERM);
+    let [gettys, successor] = if has_login {
+        Default::default()
     } else {
+        hand_over(port)
+    };
+    stopped.extend(gettys);
+    let can_start = way::check(port, &settings, has_login);
+    let is_there = port.device().exists();
+    if !is_there {
         note(format_args!(
             "{port} is not there; it will be set up when it is plugged in"
         ));
+    } else if can_start.is_ok() {
+        start(port, stopped, successor)?;
+    } else {
+        stopped.push(port.unit());
+        systemd::carry_out(&[("stop", stopped), ("start", successor)])?;
     }
-    let way = Way::choose(port, &settings).map_err(|error| {
+    can_start.map_err(|error| {
         anyhow!(
             "{error}\nThe settings are saved, and apply from the first boot with the module; \
              `glsport --remove {port}` drops them."
         )
-    })?;
-    if is_there {
-        start(port)?;
-    }
-    if is_there || way == Way::Relay {
-        note(way.describe(port));
-    }
-    Ok(())
-}
-
-fn need_systemd() -> Result<()> {
-    ensure!(
-        rustix::process::geteuid().is_root(),
-        "only root may change a port; use sudo"
-    );
-    ensure!(
-        Path::new("/run/systemd/system").is_dir(),
-        "systemd is not running; glsattach sets up a port without it, and so does `glsrun -F`"
-    );
-    Ok(())
+    })
 }
 
 /// A getty that starts meanwhile reads the old file or the new one, never a part.
@@ -133,37 +154,29 @@ fn write_file(port: &Port, settings: &Settings) -> io::Result<()> {
     file.as_file()
         .set_permissions(Permissions::from_mode(0o644))?;
     file.as_file().sync_all()?;
-    file.persist(port.file())?;
+    file.persist(config::port_path(port))?;
     Ok(())
 }
 
-fn start(port: &Port) -> Result<()> {
+/// Stops some units, restarts the port's, and sees to it that `getty` runs.
+fn start(port: &Port, stopped: Vec<String>, getty: Vec<String>) -> Result<()> {
     let unit = port.unit();
     let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-    if systemctl(&["start", &unit]).is_ok() {
+    let steps = [
+        ("stop", stopped),
+        ("restart", vec![unit.clone()]),
+        ("start", getty),
+    ];
+    let Err(error) = systemd::carry_out(&steps) else {
+        way::recorded(port).inspect(|(_, story)| note(story));
         return Ok(());
-    }
+    };
     // The error below stands even if the journal cannot be read.
     let _ = Command::new("journalctl")
         .args(["--quiet", "--no-pager", "--output=cat", "--unit", &unit])
         .arg(format!("--since=@{:.6}", now.as_secs_f64()))
         .stdout(io::stderr())
         .status();
+    note(error);
     bail!("{unit} did not start; mend that and run this again, or undo it with `glsport --remove {port}`")
-}
-
-fn systemctl(arguments: &[&str]) -> Result<()> {
-    let done = Command::new("systemctl")
-        .arg("--quiet")
-        .args(arguments)
-        .output();
-    let done = done.context("cannot run systemctl")?;
-    let complaint = String::from_utf8_lossy(&done.stderr);
-    ensure!(
-        done.status.success(),
-        "`systemctl {}` failed: {}",
-        arguments.join(" "),
-        complaint.trim_end()
-    );
-    Ok(())
 }

@@ -11,11 +11,10 @@ use gls_tools::cli;
 
 use crate::config::{self, PortFile, TablesFile};
 use crate::note;
-use crate::port::Port;
 
 pub fn run(mut files: Vec<PathBuf>) -> Result<ExitCode> {
     if files.is_empty() {
-        files.extend(config::ports()?.iter().map(Port::file));
+        files.extend(config::ports()?.iter().map(config::port_path));
         files.extend(Some(config::tables_path()).filter(|path| path.exists()));
         if files.is_empty() {
             note(format_args!(

@@ -23,6 +23,10 @@ pub fn directory() -> PathBuf {
     env::var_os("GLSPORT_DIRECTORY").map_or("/etc/gls".into(), PathBuf::from)
 }
 
+pub fn port_path(port: &Port) -> PathBuf {
+    directory().join(format!("{}.conf", port.instance()))
+}
+
 pub fn tables_path() -> PathBuf {
     directory().join("tables")
 }

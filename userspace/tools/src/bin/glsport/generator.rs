@@ -3,36 +3,50 @@
 //! The systemd generator. It fits each port's getty to that port, and has gls@PORT.service start
 //! the getty if the port's file names a TERM.
 
+use std::fs;
 use std::path::Path;
 use std::process::ExitCode;
-use std::{env, fs};
 
 use anyhow::{Context, Result};
 
 use crate::config::{self, PortFile};
-use crate::note;
+use crate::getty::DISPLACED;
 use crate::port::Port;
 use crate::settings::TERM;
+use crate::{note, systemd};
 
 const GETTY: &str = include_str!("serial-getty.conf");
 
 pub fn run(units: &Path) -> ExitCode {
-    let outcome = config::ports().and_then(|it| it.iter().try_for_each(|port| fit(port, units)));
-    outcome.map(|()| ExitCode::SUCCESS).unwrap_or_else(|error| {
-        note(format_args!("{error:#}"));
-        ExitCode::FAILURE
-    })
+    let outcomes = match config::ports() {
+        Ok(ports) => ports.iter().map(|port| fit(port, units)).collect(),
+        Err(error) => vec![Err(error)],
+    };
+    let errors = outcomes.into_iter().filter_map(Result::err);
+    let count = errors.map(|error| note(format_args!("{error:#}"))).count();
+    ExitCode::from(u8::from(count > 0))
 }
 
 fn fit(port: &Port, units: &Path) -> Result<()> {
-    let glsport = env::current_exe().context("cannot find glsport's own path")?;
-    let mut getty = GETTY.replace("{glsport}", &glsport.to_string_lossy().replace('%', "%%"));
     // The port's service reports a bad file, in a journal where people look.
-    let file = PortFile::read(&port.file()).ok();
-    if let Some(term) = file.as_ref().and_then(|file| file.settings.given(&TERM)) {
+    let file = PortFile::salvage(&config::port_path(port));
+    let glsport = systemd::own_path()?.to_string_lossy().replace('%', "%%");
+    // login clears the environment unless it is told to keep it.
+    let keep = if file.environment.is_empty() {
+        ""
+    } else {
+        "-p "
+    };
+    let mut getty = GETTY.replace("{keep}", keep).replace("{glsport}", &glsport);
+    if let Some(term) = file.settings.given(&TERM) {
         getty += &format!("Environment=TERM={term}\n");
+    }
+    if file.has_login {
         let login = "[Unit]\nWants=serial-getty@%i.service\n";
         add(units, &port.unit(), "login.conf", login)?;
+        // Which names a device has is not known this early in a boot.
+        let condition = format!("[Unit]\nConditionPathExists=!{DISPLACED}/%i\n");
+        add(units, "serial-getty@.service", "gls-names.conf", &condition)?;
     }
     add(units, &port.getty_unit(), "gls.conf", &getty)
 }

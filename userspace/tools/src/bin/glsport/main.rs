@@ -7,9 +7,13 @@ mod check;
 mod config;
 mod framing;
 mod generator;
+mod getty;
+mod hold;
+mod login;
 mod port;
 mod service;
 mod settings;
+mod systemd;
 mod way;
 
 use std::env;

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! A port's names: its device, its units and its file.
+//! A port's names: its device, the links to that, and its units.
 
-use std::fmt;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
-
-use crate::config;
+use std::{fmt, fs};
 
 /// It displays as its device.
+#[derive(Clone, PartialEq)]
 pub struct Port {
     /// The path below /dev, as systemd-escape spells it.
     instance: String,
@@ -68,8 +68,32 @@ impl Port {
         Path::new("/dev").join(&*String::from_utf8_lossy(&bytes))
     }
 
-    pub fn file(&self) -> PathBuf {
-        config::directory().join(format!("{}.conf", self.instance))
+    /// Returns every name of its device, this one first.
+    pub fn names(&self) -> Vec<Port> {
+        let entries = |it: &Path| {
+            fs::read_dir(it)
+                .into_iter()
+                .flatten()
+                .flatten()
+                .map(|it| it.path())
+        };
+        let links = entries(Path::new("/dev/serial")).flat_map(|it| entries(&it));
+        let all = entries(Path::new("/dev")).chain(links);
+        let ports = all.filter_map(|path| Port::named(path.to_str()?));
+        let others = ports.filter(|it| it != self && self.is_same_device(it));
+        [self.clone()].into_iter().chain(others).collect()
+    }
+
+    pub fn is_same_device(&self, other: &Port) -> bool {
+        self == other || self.number().is_some_and(|it| other.number() == Some(it))
+    }
+
+    /// Returns its device's number, while that is there.
+    pub fn number(&self) -> Option<u64> {
+        let file = fs::metadata(self.device()).ok()?;
+        // These lead to whichever terminal the caller has.
+        let is_own = ["stdin", "stdout", "stderr"].contains(&self.instance());
+        (file.file_type().is_char_device() && !is_own).then(|| file.rdev())
     }
 
     pub fn unit(&self) -> String {

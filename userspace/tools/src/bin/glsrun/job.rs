@@ -5,20 +5,23 @@
 use std::ffi::{c_int, OsString};
 use std::fs::File;
 use std::io::{self, ErrorKind};
+use std::os::fd::{AsFd, AsRawFd};
 use std::os::unix::process::CommandExt;
+use std::path::Path;
 use std::process::{self, Command};
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use gls_tools::cli;
 use gls_tools::cli::signals::{self, Caught, Signals};
-use libc::{
-    SIGCHLD, SIGCONT, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGSTOP, SIGTERM, SIGTSTP, SIGTTOU,
-    SIGWINCH,
-};
+use gls_tools::line::Line;
+use libc::{SIGCHLD, SIGCONT, SIGHUP, SIGPIPE, SIGSTOP, SIGTSTP, SIGTTOU, SIGWINCH};
 use rustix::io::Errno;
 use rustix::process::{getpid, ioctl_tiocsctty, setpgid, setsid, waitpid, Pid, WaitOptions};
 use rustix::process::{pidfd_getfd, pidfd_open, PidfdFlags, PidfdGetfdFlags};
-use rustix::termios::{tcdrain, tcgetattr, tcsetpgrp};
+use rustix::termios::{tcgetattr, tcsetpgrp};
+
+use crate::ending;
 
 /// The signals that would end or stop this process with the line unrestored, and those it needs.
 fn caught_signals() -> Vec<c_int> {
@@ -57,15 +60,26 @@ pub enum Event {
 pub struct Launcher {
     words: Vec<OsString>,
     pub signals: Signals,
+    /// How many seconds the device has for the last output.
+    linger: Option<u32>,
 }
 
 impl Launcher {
     /// From here on, signals wait until the line can be restored.
-    pub fn new(words: Vec<OsString>) -> Result<Self> {
+    pub fn new(words: Vec<OsString>, linger: Option<u32>) -> Result<Self> {
         // SAFETY: this installs no handler. If it were ignored, the status would be lost.
         unsafe { libc::signal(SIGCHLD, libc::SIG_DFL) };
         let signals = Signals::catch(&caught_signals()).context("cannot catch signals")?;
-        Ok(Self { words, signals })
+        Ok(Self {
+            words,
+            signals,
+            linger,
+        })
+    }
+
+    /// Returns when to give up the output of a command that has just ended.
+    pub fn deadline(&self) -> Option<Instant> {
+        Instant::now().checked_add(Duration::from_secs(self.linger?.into()))
     }
 
     /// Starts the command, or says why not and returns a shell's status for that. A process that
@@ -181,10 +195,11 @@ impl Launcher {
                 _ => (),
             }
         };
-        // A device that has sent XOFF can keep this waiting for ever.
-        signals::set_blocked(&[SIGINT, SIGQUIT, SIGTERM], false);
-        let _ = tcdrain(port);
-        Ok(status)
+        // A login hangs the port up, and our descriptor with it.
+        let reopened = Line::open_raw(Path::new(&format!("/proc/self/fd/{}", port.as_raw_fd())));
+        let port = reopened.as_ref().map_or(port.as_fd(), AsFd::as_fd);
+        let loss = ending::drain(port, &self.signals, self.deadline()).map_err(io::Error::other)?;
+        Ok(ending::status(status, loss))
     }
 }
 

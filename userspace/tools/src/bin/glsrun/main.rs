@@ -2,6 +2,8 @@
 
 //! `glsrun`: runs a command on a translated terminal, through the module or else a relay.
 
+mod ending;
+mod events;
 mod job;
 mod module;
 mod relay;
@@ -42,6 +44,9 @@ struct Arguments {
     /// Use the terminal at DEVICE instead of this one
     #[arg(short = 'F', long = "file")]
     device: Option<PathBuf>,
+    /// Wait only so long for the device to take the last output [default: for ever]
+    #[arg(long, value_name = "SECONDS")]
+    linger: Option<u32>,
     /// The programs' code set [default: utf-8]
     #[arg(long, value_name = "SET")]
     system: Option<String>,
@@ -69,7 +74,7 @@ fn main() -> ExitCode {
             arguments.command.push(shell.unwrap_or("/bin/sh".into()));
         }
         let terminal = Terminal::find(arguments.device.as_deref())?;
-        let launcher = Launcher::new(arguments.command)?;
+        let launcher = Launcher::new(arguments.command, arguments.linger)?;
         let selection = match &terminal {
             _ if arguments.relay => Err(anyhow!("--relay asks for it")),
             Some(terminal) => Selection::new(terminal, &image),

@@ -2,6 +2,8 @@
 
 //! The better way: the module translates on the line itself.
 
+use std::os::fd::AsFd;
+
 use anyhow::Result;
 use gls_core::table::Name;
 use gls_core::translate::Options;
@@ -12,6 +14,7 @@ use gls_tools::line::selection;
 use gls_tools::line::Line;
 use rustix::termios::{tcgetattr, tcsetattr, OptionalActions, Termios};
 
+use crate::ending;
 use crate::job::{Event, Launcher, Place};
 use crate::terminal::Terminal;
 
@@ -65,7 +68,12 @@ impl<'a> Selection<'a> {
         };
         loop {
             match job.handle(launcher.signals.wait()?)? {
-                Event::Ended(status) => return Ok(status),
+                // A port's leader has waited for it.
+                Event::Ended(status) if terminal.is_elsewhere => return Ok(status),
+                Event::Ended(status) => {
+                    let loss = ending::drain(line.as_fd(), &launcher.signals, launcher.deadline())?;
+                    return Ok(ending::status(status, loss));
+                }
                 Event::Stopped if terminal.has_job_control() => {
                     let commands = tcgetattr(line)?;
                     self.restore();

@@ -9,7 +9,6 @@
 
 mod device;
 mod editing;
-mod events;
 mod pty;
 mod settings;
 
@@ -24,6 +23,8 @@ use gls_core::translate::{Codec, Options, EMPTY_INDEX};
 use gls_tools::catalog::image::Image;
 use rustix::event::PollFlags;
 
+use crate::ending::{self, Loss};
+use crate::events;
 use crate::job::{Event, Job, Launcher, Place};
 use crate::terminal::Terminal;
 use device::Device;
@@ -72,6 +73,8 @@ struct Relay<'a> {
     /// The start of the clock that output delays go by, and the end of the present one.
     started: Instant,
     paused_until: Option<Instant>,
+    /// Why some output has not reached the device.
+    loss: Option<Loss>,
 }
 
 /// Runs the command, and returns its status.
@@ -110,6 +113,7 @@ pub fn run(terminal: Option<&Terminal>, image: &Image, launcher: &Launcher) -> R
         deadline: None,
         started: Instant::now(),
         paused_until: None,
+        loss: None,
     };
     relay.take_device()?;
     relay.serve(&job, launcher, has_job_control)
@@ -133,14 +137,15 @@ impl<'a> Relay<'a> {
 
     fn serve(&mut self, job: &Job, launcher: &Launcher, has_job_control: bool) -> Result<u8> {
         loop {
-            if self.device.has_hung_up() {
-                self.pty.hang_up();
-            }
-            if !self.wait(launcher, true)? {
+            self.follow_hangup();
+            if !self.wait(launcher, true, None)? {
                 continue;
             }
             match job.handle(launcher.signals.wait()?)? {
-                Event::Ended(status) => return self.finish(launcher).map(|()| status),
+                Event::Ended(status) => {
+                    self.finish(launcher)?;
+                    return Ok(ending::status(status, self.loss));
+                }
                 Event::Stopped if has_job_control => {
                     self.finish(launcher)?;
                     self.device.restore();
@@ -154,19 +159,32 @@ impl<'a> Relay<'a> {
         }
     }
 
-    /// Sends the last of the output, unless a signal says not to wait for the device.
+    /// Passes the device's hangup on.
+    fn follow_hangup(&mut self) {
+        if self.device.has_hung_up() {
+            if self.is_sending() || self.pty.has_text() {
+                self.loss = Some(Loss::Hangup);
+            }
+            self.pty.hang_up();
+        }
+    }
+
+    /// Waits until the device has had the last of the output, or that is lost.
     fn finish(&mut self, launcher: &Launcher) -> Result<()> {
-        let (mut allowance, mut has_left_table) = (LAST_OUTPUT, false);
-        while !self.device.has_hung_up() {
+        let deadline = launcher.deadline();
+        let (mut allowance, mut has_left_table, mut loss) = (LAST_OUTPUT, false, None);
+        while !self.device.has_hung_up() && loss.is_none() {
             if self.is_sending() {
-                if self.wait(launcher, false)? {
-                    let harmless = [libc::SIGCHLD, libc::SIGWINCH, libc::SIGTSTP];
-                    if !harmless.contains(&launcher.signals.wait()?.number) {
-                        self.device.discard();
-                        break;
-                    }
-                }
+                loss = match self.wait(launcher, false, deadline)? {
+                    true => Loss::by_signal(&launcher.signals)?,
+                    false => deadline
+                        .filter(|&it| it <= Instant::now())
+                        .map(|_| Loss::Timeout),
+                };
             } else if has_left_table {
+                if let Some(output) = self.device.output().filter(|_| self.device.is_terminal()) {
+                    loss = ending::drain(output, &launcher.signals, deadline)?;
+                }
                 break;
             } else if let (1.., Some(len)) = (allowance, self.read_command()) {
                 allowance = allowance.saturating_sub(len.max(1));
@@ -176,6 +194,11 @@ impl<'a> Relay<'a> {
                 has_left_table = true;
             }
         }
+        self.follow_hangup();
+        if loss.is_some() {
+            self.device.discard();
+            self.loss = loss;
+        }
         Ok(())
     }
 
@@ -184,7 +207,12 @@ impl<'a> Relay<'a> {
     }
 
     /// Waits until something can move, and moves it. Returns whether a signal is pending.
-    fn wait(&mut self, launcher: &Launcher, is_running: bool) -> Result<bool> {
+    fn wait(
+        &mut self,
+        launcher: &Launcher,
+        is_running: bool,
+        until: Option<Instant>,
+    ) -> Result<bool> {
         let when = |is_wanted, events| {
             if is_wanted {
                 events
@@ -217,7 +245,11 @@ impl<'a> Relay<'a> {
         ];
         // The rest of a sequence may be among the keys that there is no room for.
         let deadline = self.deadline.filter(|_| wants_keys);
-        let first = deadline.into_iter().chain(self.paused_until).min();
+        let first = deadline
+            .into_iter()
+            .chain(self.paused_until)
+            .chain(until)
+            .min();
         let [signals, keys, room, pty] =
             events::wait(wanted, first, std::mem::take(&mut self.expects_echo))?;
 

@@ -74,6 +74,9 @@ struct Arguments {
     /// Unload tables (needs root)
     #[arg(long, value_name = "TABLE", num_args = 1.., group = "action")]
     unload: Vec<PathBuf>,
+    /// With --unload, take the tables from users' lines too
+    #[arg(long, requires = "unload")]
+    force: bool,
 }
 
 fn main() -> ExitCode {
@@ -95,7 +98,7 @@ fn main() -> ExitCode {
         } else if !arguments.load.is_empty() {
             return registry::load(device, &arguments.load, system);
         } else if !arguments.unload.is_empty() {
-            return registry::unload(device, &arguments.unload, system);
+            return registry::unload(device, &arguments.unload, system, arguments.force);
         } else if arguments.loaded {
             cli::print(report::loaded(&registry::list(device)?))?;
         } else if arguments.check {

@@ -66,7 +66,12 @@ pub fn load(device: Option<&Path>, tables: &[PathBuf], system: Option<&str>) -> 
     }))
 }
 
-pub fn unload(device: Option<&Path>, tables: &[PathBuf], system: Option<&str>) -> Result<ExitCode> {
+pub fn unload(
+    device: Option<&Path>,
+    tables: &[PathBuf],
+    system: Option<&str>,
+    by_force: bool,
+) -> Result<ExitCode> {
     let line = match Line::open_or_stdin(device) {
         // The caller's own line may give up its table; it is not touched otherwise.
         Ok(own) if own.is_attached() && !is_background(&own) => own,
@@ -75,7 +80,7 @@ pub fn unload(device: Option<&Path>, tables: &[PathBuf], system: Option<&str>) -
     Ok(each(tables, |table| {
         let outcomes: Vec<_> = versions(&line, table, system)?
             .iter()
-            .map(|table| unload_one(&line, table))
+            .map(|table| unload_one(&line, table, by_force))
             .collect();
         outcomes.into_iter().collect()
     }))
@@ -119,14 +124,29 @@ fn versions(line: &Line, table: &Path, system: Option<&str>) -> Result<Vec<Loade
     Ok(found)
 }
 
-fn unload_one(line: &Line, table: &Loaded) -> Result<()> {
+fn unload_one(line: &Line, table: &Loaded, by_force: bool) -> Result<()> {
     let name = label(&table.name);
-    line.unload(&table.name).map_err(|errno| match errno {
-        Errno::PERM => anyhow!("only root has permission to unload {name}; run this with sudo"),
-        Errno::BUSY => {
-            let lines = report::lines_of(table, &holders::lines_with_tables());
-            anyhow!("{name} is in use by another line; run `glsstty -F DEVICE off` first. It is selected on: {lines}")
+    let lines = || report::lines_of(table, &holders::lines_with_tables());
+    match line.unload(&table.name) {
+        Err(Errno::BUSY) if by_force => {
+            let mut ports = holders::ports_with_tables().into_iter();
+            // A login may depend on it.
+            if let Some((port, _)) = ports.find(|it| it.1 == table.name.codeid()) {
+                bail!("{name} is the table of the port {port}; run `glsstty -F {port} off` first");
+            }
+            let lines = lines();
+            let say = |()| cli::note("glsstty", format_args!("took {name} from: {lines}"));
+            line.revoke(&table.name).map(say)
         }
+        outcome => outcome,
+    }
+    .map_err(|errno| match errno {
+        Errno::PERM => anyhow!("only root has permission to unload {name}; run this with sudo"),
+        Errno::BUSY => anyhow!(
+            "{name} is in use by another line; run `glsstty -F DEVICE off` first, or add --force. It is selected on: {}",
+            lines()
+        ),
+        Errno::NOTTY => anyhow!("the loaded module is too old for --force; reload it, or reboot"),
         _ => anyhow!(errno).context(format!("cannot unload {name}")),
     })
 }

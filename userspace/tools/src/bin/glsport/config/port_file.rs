@@ -3,6 +3,7 @@
 //! A port's file: `/etc/gls/PORT.conf`.
 
 use std::collections::BTreeMap;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{anyhow, bail, Result};
@@ -10,14 +11,21 @@ use gls_tools::cli::printing::printable;
 
 use super::assignments::{self, Statement, Value};
 use super::{at, read_text};
-use crate::settings::{Setting, Settings, ALL, TABLE};
+use crate::settings::{Setting, Settings, ALL, FLOW, FRAMING, SPEED, TABLE, TERM};
 
+#[derive(Default)]
 pub struct PortFile {
     path: PathBuf,
     pub settings: Settings,
-    /// The variables that are no settings, such as LANG. The getty gets them.
+    /// The variables that are no settings, such as LANG. A login gets them.
     pub environment: Vec<(String, String)>,
-    /// Lines that have no effect and were surely meant to. They do not keep a login away.
+    /// It asks for a login, or seems meant to.
+    pub has_login: bool,
+    /// Its speed, framing and flow control are as they were meant.
+    pub has_sound_framing: bool,
+    /// Values that were refused, and what is missing.
+    pub faults: Vec<String>,
+    /// Lines that have no effect and were surely meant to.
     pub mistakes: Vec<String>,
     /// Lines that are odd, but may be meant.
     pub remarks: Vec<String>,
@@ -28,17 +36,27 @@ pub struct PortFile {
 impl PortFile {
     /// The error has a line for each fault, and for each mistake that may have led to it.
     pub fn read(path: &Path) -> Result<Self> {
+        let file = Self::salvage(path);
+        match file.faults.is_empty() {
+            true => Ok(file),
+            false => bail!([file.mistakes, file.faults].concat().join("\n")),
+        }
+    }
+
+    /// Reads all that is sound in the file, since a login has to come up whatever else it holds.
+    pub fn salvage(path: &Path) -> Self {
         let mut file = Self {
             path: path.into(),
-            settings: Settings::default(),
-            environment: Vec::new(),
-            mistakes: Vec::new(),
-            remarks: Vec::new(),
-            lines: BTreeMap::new(),
+            ..Self::default()
         };
+        let text = read_text(path).unwrap_or_else(|error| {
+            file.faults.push(format!("{error:#}"));
+            let bytes = fs::read(path).unwrap_or_default();
+            String::from_utf8_lossy(&bytes).replace('\0', "")
+        });
         // As in any environment, only a variable's last value counts.
         let mut faults = BTreeMap::new();
-        for statement in assignments::parse(&read_text(path)?) {
+        for statement in assignments::parse(&text) {
             let Statement { line, name, value } = &statement;
             let setting = ALL.iter().find(|it| it.key.eq_ignore_ascii_case(name));
             match (setting, value) {
@@ -48,24 +66,32 @@ impl PortFile {
                 _ => file.pass_over(statement),
             }
         }
-        let mut faults: Vec<_> = faults.into_values().flatten().collect();
-        if faults.is_empty() && !file.settings.is_given(&TABLE) {
-            let path = path.display();
-            faults.push(format!(
-                "{path} names no TABLE; add a line such as TABLE=koi8-r"
-            ));
+        let is_faulty = |it: &Setting| faults.get(it.key).is_some_and(Option::is_some);
+        file.has_sound_framing = ![SPEED, FRAMING, FLOW].iter().any(is_faulty);
+        // The name may be misspelt, or within a quote that is never closed.
+        let is_meant = faults.values().flatten().count() + file.mistakes.len() > 0
+            && !faults.contains_key(TERM.key)
+            && text.lines().any(names_term);
+        file.has_login = file.settings.is_given(&TERM) || is_faulty(&TERM) || is_meant;
+        file.faults.extend(faults.into_values().flatten());
+        if file.faults.is_empty() && !file.settings.is_given(&TABLE) {
+            file.faults.push(file.lack_of_table());
         }
-        if !faults.is_empty() {
-            bail!([file.mistakes, faults].concat().join("\n"));
-        }
-        Ok(file)
+        file
+    }
+
+    fn lack_of_table(&self) -> String {
+        let path = self.path.display();
+        format!("{path} names no TABLE; add a line such as TABLE=koi8-r")
     }
 
     pub fn check_table(&self) -> Result<()> {
-        let place = |error| at(&self.path, self.lines[TABLE.key], format_args!("{error:#}"));
-        self.settings
-            .check_table()
-            .map_err(|error| anyhow!(place(error)))
+        let line = self.lines.get(TABLE.key);
+        let Some(&line) = line.filter(|_| self.settings.is_given(&TABLE)) else {
+            bail!(self.lack_of_table());
+        };
+        let place = |error| anyhow!(at(&self.path, line, format_args!("{error:#}")));
+        self.settings.check_table().map_err(place)
     }
 
     fn assign(&mut self, setting: &Setting, value: &Value, line: usize) -> Result<(), String> {
@@ -117,7 +143,7 @@ impl PortFile {
             )));
         } else if is_variable {
             self.remarks.push(place(format!(
-                "{word} is none of {keys}, so only the getty gets it"
+                "{word} is none of {keys}, so it goes into a login's environment"
             )));
         } else {
             self.mistakes
@@ -127,6 +153,16 @@ impl PortFile {
             self.environment.push((name, value.whole));
         }
     }
+}
+
+/// Returns whether `line` looks like one that gives TERM a value.
+fn names_term(line: &str) -> bool {
+    let mut words = line
+        .split([' ', '\t', ':', '='])
+        .filter(|it| !it.is_empty());
+    let is_term =
+        |name: &str| name.starts_with(char::is_alphabetic) && suggestion(name) == Some(TERM.key);
+    words.next().is_some_and(is_term) && words.next().is_some()
 }
 
 /// The key that `name` was most likely meant to be.

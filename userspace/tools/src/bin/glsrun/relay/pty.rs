@@ -8,13 +8,14 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 
 use anyhow::{Context, Result};
 use gls_core::ldterm::{SoftFlow, Termios};
-use rustix::event::{poll, PollFd, PollFlags, Timespec};
+use rustix::event::PollFlags;
 use rustix::fs::OFlags;
 use rustix::io::{self, Errno};
 use rustix::pty::{ioctl_tiocgptpeer, openpt, unlockpt, OpenptFlags};
 use rustix::termios::{self, InputModes, LocalModes, OptionalActions, OutputModes};
 
 use super::settings;
+use crate::events;
 
 const FLAGS: OpenptFlags = OpenptFlags::RDWR
     .union(OpenptFlags::NOCTTY)
@@ -146,8 +147,7 @@ impl Pty {
     pub fn has_text(&self) -> bool {
         let waiting = self.master().and_then(|master| {
             // Unlike FIONREAD, this waits for the kernel's input worker.
-            let mut wanted = [PollFd::from_borrowed_fd(master, PollFlags::IN)];
-            poll(&mut wanted, Some(&Timespec::default())).ok()?;
+            events::is_ready(master, PollFlags::IN);
             io::ioctl_fionread(master).ok()
         });
         waiting.is_some_and(|waiting| waiting as usize > self.stale)

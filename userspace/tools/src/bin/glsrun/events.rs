@@ -39,3 +39,8 @@ pub fn wait<const N: usize>(
     let mut found = entries.iter().map(PollFd::revents);
     Ok(wanted.map(|it| it.and_then(|_| found.next()).unwrap_or(PollFlags::empty())))
 }
+
+/// Returns whether any of `events` holds now.
+pub fn is_ready(fd: BorrowedFd<'_>, events: PollFlags) -> bool {
+    wait([Some((fd, events))], Some(Instant::now()), false).is_ok_and(|[it]| it.intersects(events))
+}

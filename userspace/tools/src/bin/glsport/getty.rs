@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Which getty a device has. It may have several names, and two gettys would hang each other up.
+//!
+//! The records are under /run, since what they describe ends with a reboot.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use anyhow::{bail, Context, Result};
+use gls_tools::line::holders;
+use rustix::fs::{flock, FlockOperation};
+
+use crate::config::{self, PortFile};
+use crate::note;
+use crate::port::Port;
+use crate::systemd::{property, systemctl};
+
+/// Has a file for each name whose getty must not start. That holds the name whose getty serves.
+pub const DISPLACED: &str = "/run/gls/displaced";
+/// Has a file for each name whose getty was running before glsport came.
+const FOUND: &str = "/run/gls/found";
+const LOCKS: &str = "/run/gls/locks";
+
+fn record(directory: &str, name: &Port) -> PathBuf {
+    Path::new(directory).join(name.instance())
+}
+
+fn write(path: &Path, text: &str) -> io::Result<()> {
+    fs::create_dir_all(path.parent().unwrap_or(path))?;
+    fs::write(path, text)
+}
+
+fn is_running(name: &Port) -> bool {
+    let state = property(&name.getty_unit(), "ActiveState");
+    state.is_some_and(|it| it.starts_with("activ"))
+}
+
+/// Notes the gettys on the port's device that are not glsport's doing.
+pub fn note_others(port: &Port) {
+    let is_ours = |name: &Port| PortFile::salvage(&config::port_path(name)).has_login;
+    for name in port
+        .names()
+        .iter()
+        .filter(|it| !is_ours(it) && is_running(it))
+    {
+        if let Err(error) = write(&record(FOUND, name), "") {
+            note(format_args!("cannot write to {FOUND}: {error}"));
+        }
+    }
+}
+
+/// Returns the name whose getty is to serve the device once glsport's own has gone, if any.
+pub fn successor(port: &Port) -> Option<Port> {
+    let names = port.names();
+    let is_in_use = names.iter().any(is_running);
+    let was_found = |name: &Port| fs::remove_file(record(FOUND, name)).is_ok() && is_in_use;
+    let is_wanted = |name: &Port| {
+        let units = property(&name.getty_unit(), "WantedBy").unwrap_or_default();
+        units.split_whitespace().any(|it| !it.starts_with("gls@"))
+    };
+    let others: Vec<_> = names
+        .iter()
+        .filter(|it| was_found(it) || is_wanted(it))
+        .collect();
+    let own = || {
+        let name = names.iter().find(|it| is_running(it));
+        name.filter(|_| holders::may_be_typed_on(&port.device()))
+            .inspect(|name| {
+                note(format_args!(
+                    "you may be logged in on {port}, so it keeps a login until the next boot; \
+                 `systemctl stop '{}'` ends that",
+                    name.getty_unit()
+                ))
+            })
+    };
+    others.first().copied().or_else(own).cloned()
+}
+
+/// Makes the port's getty the only one on its device, until [`release`]. The result keeps another
+/// name of the device from doing the same.
+pub fn claim(port: &Port) -> Result<File> {
+    let number = port
+        .number()
+        .with_context(|| format!("{port} is not there"))?;
+    fs::create_dir_all(LOCKS)?;
+    let lock = File::create(Path::new(LOCKS).join(number.to_string()))?;
+    if flock(&lock, FlockOperation::NonBlockingLockExclusive).is_err() {
+        bail!("{port} is set up under another of its names too; `glsport --remove` one of them");
+    }
+    for name in port.names().iter().skip(1) {
+        write(&record(DISPLACED, name), port.instance())?;
+        if is_running(name) {
+            note(format_args!(
+                "{name} is the same device, so its getty gives way"
+            ));
+            systemctl(&["stop", &name.getty_unit()])?;
+        }
+    }
+    Ok(lock)
+}
+
+pub fn release(port: &Port) {
+    for file in fs::read_dir(DISPLACED).into_iter().flatten().flatten() {
+        if fs::read_to_string(file.path()).is_ok_and(|it| it == port.instance()) {
+            let _ = fs::remove_file(file.path());
+        }
+    }
+}

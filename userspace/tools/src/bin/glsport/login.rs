@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! What a port's getty unit runs. This may be the only terminal from which a fault can be mended,
+//! so no fault ends either job.
+
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+
+use anyhow::{Context, Result};
+use gls_tools::cli::printing::shell_word;
+use gls_tools::line::Line;
+
+use crate::config::{self, PortFile};
+use crate::note;
+use crate::port::Port;
+use crate::way::{self, Way};
+
+/// What systemd tells a service, and `login -p` would pass on to the shell.
+const SERVICE_VARIABLES: [&str; 5] = [
+    "INVOCATION_ID",
+    "JOURNAL_STREAM",
+    "MEMORY_PRESSURE_WATCH",
+    "MEMORY_PRESSURE_WRITE",
+    "SYSTEMD_EXEC_PID",
+];
+
+/// Gives the line the file's speed and framing. If those are in doubt, it keeps what it has.
+pub fn frame(line: &Line, file: &PortFile) {
+    if file.has_sound_framing {
+        let framed = file.settings.framing().apply(line);
+        framed
+            .err()
+            .inspect(|error| note(format_args!("{error:#}")));
+    }
+}
+
+/// Undoes what the last user did to the port. It is apart from [`getty`] so that it still happens
+/// where an administrator has replaced the unit's ExecStart.
+pub fn restore(port: &Port) -> Result<()> {
+    let file = PortFile::salvage(&config::port_path(port));
+    let line = Line::open(&port.device())?;
+    line.reset_after_hangup();
+    // stty fails on a port whose speed it has no name for, and the rest is still worth doing.
+    let _ = Command::new("stty")
+        .arg("-F")
+        .arg(port.device())
+        .args(["-drain", "sane"])
+        .output();
+    frame(&line, &file);
+    // The getty tries again, and says why if that fails too.
+    let _ = way::select(port, &file.settings);
+    Ok(())
+}
+
+/// Becomes the getty, or the relay in front of it. Each prompt chooses the way afresh.
+pub fn getty(port: &Port, program: &str, arguments: &[&str]) -> Result<()> {
+    let file = PortFile::salvage(&config::port_path(port));
+    let exec = |command: &mut Command| {
+        // PAM sets the machine's locale over the port's, so a profile script puts that back.
+        let is_locale = |name: &str| name.starts_with("LANG") || name.starts_with("LC_");
+        let locale = file.environment.iter().filter(|it| is_locale(&it.0));
+        let locale: Vec<_> = locale
+            .map(|(name, value)| format!("{name}={}", shell_word(value)))
+            .collect();
+        command.envs((!locale.is_empty()).then(|| ("GLS_LOCALE", locale.join(" "))));
+        for name in SERVICE_VARIABLES {
+            command.env_remove(name);
+        }
+        command
+            .envs(file.environment.clone())
+            .args(arguments)
+            .exec()
+    };
+    file.faults.iter().for_each(note);
+    let way = Way::for_login(port, &file);
+    way.record(port);
+    if let (Way::Relay(_), Ok(mut relay)) = (way, way::relay(&file.settings)) {
+        Way::Untranslated(exec(relay.arg(program)).into()).record(port);
+    }
+    Err(exec(&mut Command::new(program))).with_context(|| format!("cannot run {program}"))
+}
