@@ -20,6 +20,8 @@ pub mod width;
 pub mod work;
 
 mod discipline;
+mod sequence;
+mod sink;
 mod tty;
 mod utf8;
 

@@ -20,4 +20,6 @@ pub mod translate;
 pub mod width;
 pub mod work;
 
+mod sequence;
+mod sink;
 mod utf8;

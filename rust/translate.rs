@@ -6,17 +6,13 @@
 //! the result, and a fast lane for runs of ordinary text. The lanes are tables in the line's
 //! [`Index`], filled by asking the general step, so the two cannot disagree.
 
-mod controls;
 mod decode;
 mod encode;
-mod filter;
 mod forms;
-mod graphics;
 mod index;
 mod lanes;
 mod lookup;
 mod machine;
-mod policy;
 mod raw;
 mod shift;
 mod spell;
@@ -134,6 +130,12 @@ impl<'a> Codec<'a> {
     #[inline]
     pub fn escapes(&self) -> Escapes {
         self.escapes
+    }
+
+    /// Returns whether sequences are held back until they are whole.
+    #[inline]
+    fn is_filtered(&self) -> bool {
+        self.escapes != Escapes::All
     }
 
     /// Returns the `struct eucioc` of the system's code set, if that is EUC.

@@ -2,11 +2,12 @@
 
 //! From the device to the system.
 
-use super::controls::{Controls, Source};
 use super::lanes::{Lane, Position};
-use super::machine::{Machine, Sink};
+use super::machine::Machine;
 use super::raw::{Prefix, Raw};
 use super::{Codec, Progress};
+use crate::sequence::{Parser, Source};
+use crate::sink::Sink;
 use crate::table::{Header, RawRule, Sequence, Target};
 use crate::utf8::take_char;
 
@@ -15,7 +16,7 @@ use crate::utf8::take_char;
 pub struct Decoder {
     held: Sequence,
     raw: Raw,
-    controls: Controls,
+    parser: Parser<0>,
     /// What the layers' conditions test: a shift state, or a bit for each modifier key.
     state: u16,
 }
@@ -37,7 +38,7 @@ impl Decoder {
     /// Returns whether a sequence has begun, so that the timeout should run.
     #[inline]
     pub fn is_pending(&self) -> bool {
-        !self.held.is_empty() || self.raw.is_open() || self.controls.is_open()
+        !self.held.is_empty() || self.raw.is_open() || self.parser.is_open()
     }
 
     /// Ends the sequence that has begun, at a timeout or the end of input: a prefix becomes its
@@ -55,7 +56,7 @@ impl Decoder {
     pub fn drop_pending(&mut self) {
         self.held = Sequence::default();
         self.raw = Raw::default();
-        self.controls = Controls::default();
+        self.parser = Parser::default();
     }
 
     /// Translates `byte` as if nothing followed it.
@@ -101,7 +102,7 @@ impl Decoder {
 
     fn emit(&mut self, codec: &Codec<'_>, c: char, sink: &mut Sink<'_>) {
         let header = codec.view.header();
-        if header.has(Header::SYSTEM_CONTROLS) && self.controls.takes(c) {
+        if header.has(Header::SYSTEM_CONTROLS) && self.parser.takes(c) {
             sink.put(&[c as u8]);
         } else if let Some(spelling) = codec.write_system(c) {
             sink.put(spelling.as_slice());
@@ -109,7 +110,7 @@ impl Decoder {
             return self.replace(codec, sink);
         }
         if header.has(Header::DEVICE_CONTROLS | Header::SYSTEM_CONTROLS) {
-            self.controls.advance(c, Source::Keyboard);
+            self.parser.advance(c, Source::Keyboard);
         }
     }
 
@@ -119,7 +120,7 @@ impl Decoder {
             sink.put(mark.as_slice());
         }
         sink.count_replaced();
-        self.controls
+        self.parser
             .advance(char::REPLACEMENT_CHARACTER, Source::Keyboard);
     }
 }
@@ -146,7 +147,7 @@ impl Machine for Decoder {
         if self.raw.pass(ascii as u8, sink) {
             return Some(1);
         }
-        if self.controls.takes(ascii) && codec.view.header().has(Header::DEVICE_CONTROLS) {
+        if self.parser.takes(ascii) && codec.view.header().has(Header::DEVICE_CONTROLS) {
             self.emit(codec, ascii, sink);
             return Some(1);
         }
@@ -155,7 +156,7 @@ impl Machine for Decoder {
             Prefix::Absent => (),
             Prefix::Whole(len, raw) => {
                 sink.put(bytes.get(..len)?);
-                (self.raw, self.controls) = (raw, Controls::default());
+                (self.raw, self.parser) = (raw, Parser::default());
                 return Some(len);
             }
         }
@@ -174,7 +175,7 @@ impl Machine for Decoder {
             Target::Text(mut text, action) => {
                 // A shift sequence starts with an ESC of its own, which ends any other.
                 if text.is_empty() {
-                    self.controls = Controls::default();
+                    self.parser = Parser::default();
                 }
                 while let Some(c) = take_char(&mut text) {
                     self.emit(codec, c, sink);

@@ -2,18 +2,17 @@
 
 //! From the system to the device.
 
-use super::controls::{Controls, Source};
-use super::filter::{Filter, Verdict};
 use super::index::{Plan, ENCODE_PLAN};
 use super::lanes::{self, Lane, Position};
-use super::machine::{Machine, Sink};
-use super::policy::MAX_SEQUENCE;
+use super::machine::Machine;
 use super::raw::{Prefix, Raw};
 use super::shift::Shift;
 use super::spell::{Shifts, Spelt};
 use super::{Codec, Progress};
 use crate::equivalent::letters;
 use crate::lookalike::lookalike;
+use crate::sequence::{self, Parser, Role, Source, MAX_SEQUENCE, SI, SO};
+use crate::sink::Sink;
 use crate::table::{Escapes, Header, RawRule, Sequence, MAX_OUTPUT_LEN, MAX_SHIFT_LEN, MAX_STEP};
 use crate::utf8::Read;
 use crate::width::width;
@@ -32,7 +31,7 @@ const _: () = {
 
 /// Returns whether `c` begins a sequence or is a shift.
 fn is_structure(c: char) -> bool {
-    Controls::opens(c) || matches!(c, '\x0e' | '\x0f')
+    sequence::opens(c) || matches!(u8::try_from(c), Ok(SO | SI))
 }
 
 /// The part of the output's state that belongs to one source of text.
@@ -40,10 +39,7 @@ fn is_structure(c: char) -> bool {
 pub struct Stream {
     held: Sequence,
     raw: Raw,
-    /// Where the source is in a sequence.
-    filter: Filter,
-    /// Where the device is in what it has been sent of that.
-    controls: Controls,
+    parser: Parser<MAX_SEQUENCE>,
     is_echo: bool,
 }
 
@@ -87,14 +83,13 @@ impl Encoder {
 
     /// Forgets a sequence that the filter had not seen the end of, when the filter changes.
     pub fn forget_sequence(&mut self) {
-        self.stream.filter = Filter::default();
+        self.stream.parser = Parser::default();
     }
 
     /// Returns whether the next byte is part of a sequence, as far as the table and the filter tell.
     #[inline]
     pub fn is_in_sequence(&self) -> bool {
-        let stream = &self.stream;
-        stream.raw.is_open() || stream.filter.is_open() || stream.controls.is_open()
+        self.stream.raw.is_open() || self.stream.parser.is_open()
     }
 
     /// Returns whether CR and LF, straight after [`Self::encode`], would only be copied.
@@ -116,7 +111,7 @@ impl Encoder {
     /// Returns whether `control`, as the next byte, would not move the cursor as it usually does.
     #[inline]
     pub fn swallows(&self, control: u8) -> bool {
-        self.stream.raw.is_open() || self.stream.filter.is_dropping() && control != b'\n'
+        self.stream.raw.is_open() || self.stream.parser.is_skipping() && control != b'\n'
     }
 
     /// Returns, once, how many columns of the text so far were filtered sequences or raw bytes.
@@ -149,7 +144,7 @@ impl Encoder {
 
     fn shifts(&self, codec: &Codec<'_>) -> Shifts {
         self.shift
-            .choices(codec, self.stream.controls.is_in_string())
+            .choices(codec, self.stream.parser.is_in_string())
     }
 
     /// Sends a code, if there is one, and returns whether there was.
@@ -205,75 +200,86 @@ impl Encoder {
     }
 
     /// Returns whether `c` is sent as the ASCII that it is, whatever the table says.
-    fn is_literal(&self, codec: &Codec<'_>, c: char) -> bool {
+    fn is_literal(&self, codec: &Codec<'_>, c: char, role: Role) -> bool {
         let is_drawn = || !self.stream.is_echo && self.shift.is_programs(codec);
-        let is_printable = matches!(c, ' '..='~');
-        is_printable && codec.has_ascii_controls() && (self.stream.controls.is_open() || is_drawn())
+        matches!(c, ' '..='~') && codec.has_ascii_controls() && (role != Role::Text || is_drawn())
     }
 
-    fn emit(&mut self, codec: &Codec<'_>, mut c: char, sink: &mut Sink<'_>) {
-        if self.is_literal(codec, c) {
+    fn emit(&mut self, codec: &Codec<'_>, c: char, role: Role, sink: &mut Sink<'_>) {
+        if self.is_literal(codec, c, role) {
             self.shift.go_home(codec, sink);
             sink.put(&[c as u8]);
         } else if !self.send(codec, c, sink) {
             self.send_stand_in(codec, c, sink);
-            // A control that was dropped starts no sequence, and shifts nothing.
-            if is_structure(c) {
-                c = '\0';
-            }
-        }
-        if codec
-            .view
-            .header()
-            .has(Header::DEVICE_CONTROLS | Header::SYSTEM_CONTROLS)
-        {
-            self.stream.controls.advance(c, Source::Program);
-            self.shift.follow(codec, c);
+        } else if let Ok(shift @ (SO | SI)) = u8::try_from(c) {
+            self.shift.follow(codec, &[shift]);
         }
     }
 
     /// Sends `c`, which `rest` follows, and returns how much of that it took too.
     fn emit_text(&mut self, codec: &Codec<'_>, c: char, rest: &[u8], sink: &mut Sink<'_>) -> usize {
         let mut whole = (c, 0);
-        if !self.stream.controls.is_open() && !self.is_literal(codec, c) && !c.is_control() {
+        if !self.is_literal(codec, c, Role::Text) && !c.is_control() {
             if let Some((spelt, len)) = codec.spell_joined(c, rest, self.shifts(codec)) {
                 self.put(codec, Some(spelt), sink);
                 return len;
             }
             whole = codec.compose(c, rest).unwrap_or(whole);
         }
-        self.emit(codec, whole.0, sink);
+        self.emit(codec, whole.0, Role::Text, sink);
         whole.1
     }
 
-    /// Sends a sequence that the filter has let through, unless the device cannot be sent all of it.
-    fn release(&mut self, codec: &Codec<'_>, sink: &mut Sink<'_>) {
-        let filter = self.stream.filter;
-        let characters = || filter.release().iter().map(|&byte| char::from(byte));
-        let is_sendable = match codec.has_ascii_controls() {
-            true => characters().take(1).all(|introducer| codec.has(introducer)),
-            false => characters().all(|c| codec.byte_for(c).is_some()),
-        };
-        if is_sendable {
-            self.shift.go_home(codec, sink);
-            characters().for_each(|c| self.emit(codec, c, sink));
+    /// Tells the parser of `c`, if the filter or the table cares about sequences.
+    fn parse(&mut self, codec: &Codec<'_>, c: char) -> Role {
+        let flags = Header::DEVICE_CONTROLS | Header::SYSTEM_CONTROLS;
+        if codec.is_filtered() {
+            self.stream.parser.advance(c, Source::Filtered)
+        } else if codec.view.header().has(flags) && (!sequence::opens(c) || codec.has(c)) {
+            self.stream.parser.advance(c, Source::Program)
+        } else {
+            Role::Text
         }
     }
 
-    /// Has the filter deal with `c`, and returns whether that leaves it to be sent as text.
-    fn filter(&mut self, codec: &Codec<'_>, c: char, sink: &mut Sink<'_>) -> bool {
-        if codec.escapes == Escapes::All {
-            return true;
+    /// Sends what the filter makes of a whole sequence, unless the device lacks some of that.
+    #[inline(never)]
+    fn release(&mut self, codec: &Codec<'_>, sink: &mut Sink<'_>) {
+        let mut room = [0; MAX_SEQUENCE];
+        let mut kept = Sink::new(&mut room);
+        sequence::review(self.stream.parser.sequence(), codec.escapes, &mut kept);
+        let is_sendable = |&byte: &u8| match codec.has_ascii_controls() {
+            true => matches!(byte, b' '..=b'~') || codec.has(byte.into()),
+            false => codec.byte_for(byte.into()).is_some(),
+        };
+        let Some(kept @ [_, ..]) = kept.written().filter(|it| it.iter().all(is_sendable)) else {
+            return self.stream.parser.abandon();
+        };
+        self.shift.go_home(codec, sink);
+        for &byte in kept {
+            self.emit(codec, byte.into(), Role::Part, sink);
         }
-        match self.stream.filter.advance(c, codec.escapes) {
-            Verdict::Text => return true,
-            Verdict::Drop => (),
-            Verdict::Pass => self.emit(codec, c, sink),
-            Verdict::Release => self.release(codec, sink),
-            Verdict::Return => "\r\n".chars().for_each(|c| self.emit(codec, c, sink)),
+        self.shift.follow(codec, kept);
+    }
+
+    /// Deals with `c`, which is no text.
+    fn emit_part(&mut self, codec: &Codec<'_>, c: char, role: Role, sink: &mut Sink<'_>) {
+        if !codec.is_filtered() || role == Role::Shifted {
+            self.emit(codec, c, role, sink);
+            if role == Role::Whole {
+                self.shift.follow(codec, self.stream.parser.sequence());
+            }
+            return;
+        }
+        match role {
+            Role::Whole => self.release(codec, sink),
+            Role::Return => "\r\n".chars().for_each(|c| self.emit(codec, c, role, sink)),
+            Role::Argument | Role::Content if codec.escapes() != Escapes::None => {
+                self.emit(codec, c, role, sink);
+            }
+            _ => (),
         }
         self.hide(codec.cells(c));
-        false
     }
 
     /// Passes a prefix that raw bytes follow, or one of those, or skips part of a dropped string.
@@ -285,7 +291,7 @@ impl Encoder {
         last: bool,
         sink: &mut Sink<'_>,
     ) -> Option<usize> {
-        let mut len = self.stream.filter.skip(bytes);
+        let mut len = self.stream.parser.skippable(bytes);
         if self.stream.raw.pass(*bytes.first()?, sink) {
             len = 1;
         } else if !self.is_in_sequence() {
@@ -326,7 +332,7 @@ impl Machine for Encoder {
                 return stop;
             };
             if let Some(after) = lanes::pass_sequence(codec, src, dst, stop) {
-                if codec.escapes != Escapes::All {
+                if codec.is_filtered() {
                     // All but its ESC is printable.
                     self.hide(after.0.wrapping_sub(stop.0).wrapping_sub(1));
                 }
@@ -355,37 +361,31 @@ impl Machine for Encoder {
             return Some(len);
         }
         let ascii = char::from(*bytes.first()?);
-        let is_open = self.stream.controls.is_open() || self.stream.filter.is_open();
-        let literal = codec.view.header().has(Header::SYSTEM_CONTROLS) && is_open;
-        let read = match ascii {
-            ' '..='~' if literal => Read::Char(ascii, 1),
-            _ => codec.read_system(bytes),
+        let has_ascii_controls = codec.view.header().has(Header::SYSTEM_CONTROLS);
+        let read = match has_ascii_controls && self.stream.parser.takes(ascii) {
+            true => Read::Char(ascii, 1),
+            false => codec.read_system(bytes),
         };
         let invalid = match read {
-            Read::Char(c, len) if !self.filter(codec, c, sink) => return Some(len),
-            Read::Char(c, len) => {
-                let more = self.emit_text(codec, c, bytes.get(len..)?, sink);
-                return Some(len.saturating_add(more));
+            Read::Char(c, mut len) => {
+                match self.parse(codec, c) {
+                    Role::Text => {
+                        len = len.saturating_add(self.emit_text(codec, c, bytes.get(len..)?, sink));
+                    }
+                    role => self.emit_part(codec, c, role, sink),
+                }
+                return Some(len);
             }
             Read::Incomplete if !last => return None,
             Read::Incomplete => bytes.len(),
             Read::Invalid(len) => len,
         };
-        if self
-            .stream
-            .filter
-            .advance(char::REPLACEMENT_CHARACTER, codec.escapes)
-            == Verdict::Drop
-        {
+        if self.parse(codec, char::REPLACEMENT_CHARACTER) == Role::Skipped {
             self.hide(1);
-            return Some(invalid);
+        } else {
+            self.send_column(codec, b'?', sink);
+            sink.count_replaced();
         }
-        self.send_column(codec, b'?', sink);
-        sink.count_replaced();
-        self.stream
-            .controls
-            .advance(char::REPLACEMENT_CHARACTER, Source::Program);
-        self.shift.follow(codec, char::REPLACEMENT_CHARACTER);
         Some(invalid)
     }
 }

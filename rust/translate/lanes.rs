@@ -10,8 +10,9 @@ use super::index::{
     self, is_east_asian, triple_slot, Plan, BYTES_SIZE, DECODE_PLAN, ENCODE_PLAN, LARGE, SMALL,
     UTF8_SIZE,
 };
-use super::policy::{review, MAX_SEQUENCE};
 use super::{Charset, Codec};
+use crate::sequence::{review, MAX_SEQUENCE};
+use crate::sink::Sink;
 use crate::table::Escapes;
 use crate::utf8::{read_utf8, Read};
 use crate::work;
@@ -139,9 +140,9 @@ pub(super) fn pass_sequence(
     if codec.mark(rest.get(len..)?).is_some() {
         return None;
     }
-    let room = dst.get_mut(at.1..)?.get_mut(..len)?;
-    room.iter_mut().zip(rest).for_each(|(to, from)| *to = *from);
-    Some(past(at, len, review(room, codec.escapes)))
+    let mut sink = Sink::new(dst.get_mut(at.1..)?);
+    review(rest.get(..len)?, codec.escapes, &mut sink);
+    Some(past(at, len, sink.written()?.len()))
 }
 
 /// Returns the next `N` bytes of input and `M` bytes of room, if there are that many.

@@ -5,33 +5,9 @@
 
 use super::lanes::Position;
 use super::{Codec, Progress};
+use crate::sink::Sink;
 use crate::table::Sequence;
 use crate::work;
-
-/// Where one step writes.
-pub(super) struct Sink<'a> {
-    room: &'a mut [u8],
-    /// Counts what did not fit too.
-    len: usize,
-    replaced: usize,
-}
-
-impl Sink<'_> {
-    #[inline]
-    pub(super) fn put(&mut self, bytes: &[u8]) {
-        for &byte in bytes {
-            if let Some(place) = self.room.get_mut(self.len) {
-                *place = byte;
-            }
-            self.len = self.len.saturating_add(1);
-        }
-    }
-
-    #[inline]
-    pub(super) fn count_replaced(&mut self) {
-        self.replaced = self.replaced.saturating_add(1);
-    }
-}
 
 /// The state of one direction.
 pub(super) trait Machine: Copy + Default + PartialEq {
@@ -70,23 +46,19 @@ pub(super) trait Machine: Copy + Default + PartialEq {
         step: impl FnOnce(&mut Self, &mut Sink<'_>) -> usize,
     ) -> Progress {
         let mut next = *self;
-        let mut sink = Sink {
-            room,
-            len: 0,
-            replaced: 0,
-        };
+        let mut sink = Sink::new(room);
         let read = step(&mut next, &mut sink);
-        if sink.len > sink.room.len() {
+        let Some(written) = sink.written() else {
             return Progress {
                 full: true,
                 ..Progress::default()
             };
-        }
+        };
         *self = next;
         Progress {
             read,
-            written: sink.len,
-            replaced: sink.replaced,
+            written: written.len(),
+            replaced: sink.replaced(),
             full: false,
         }
     }

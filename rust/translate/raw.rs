@@ -2,7 +2,7 @@
 
 //! Bytes that are not text: a prefix that the table lists, and the arguments that follow it.
 
-use super::machine::Sink;
+use crate::sink::Sink;
 use crate::table::View;
 
 /// How many bytes of arguments are still to come.

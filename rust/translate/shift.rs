@@ -2,10 +2,10 @@
 
 //! The shift state that the device is in: one of the table's, or the one that a program chose.
 
-use super::graphics::{Graphics, DESIGNATE_ASCII, SI};
-use super::machine::Sink;
 use super::spell::Shifts;
 use super::Codec;
+use crate::sequence::{Graphics, DESIGNATE_ASCII, SI};
+use crate::sink::Sink;
 use crate::table::Header;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,13 +69,13 @@ impl Shift {
         }
     }
 
-    /// Takes into account a character that was sent in the program's state.
-    pub(super) fn follow(&mut self, codec: &Codec<'_>, c: char) {
+    /// Takes into account a shift or a sequence that was sent in the program's state.
+    pub(super) fn follow(&mut self, codec: &Codec<'_>, sequence: &[u8]) {
         let designates = || matches!(codec.view.string(0), [0x1b, b'(' | b'$', ..]);
         if codec.view.header().has(Header::DEVICE_CONTROLS) && (!has_shifts(codec) || designates())
         {
             let was_home = self.state == self.home(codec);
-            self.graphics.advance(c);
+            self.graphics.follow(sequence);
             if was_home {
                 self.state = self.home(codec);
             }

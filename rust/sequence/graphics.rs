@@ -5,12 +5,12 @@
 //! Our own shifts use G0 too. Knowing what the program believes, the encoder can put that back
 //! before the program's next character, and can leave it before its own text or echo.
 
-use super::controls::ESC;
-use super::machine::Sink;
+use super::{CSI, ESC};
+use crate::sink::Sink;
 
-const SO: u8 = 0x0e;
-pub(super) const SI: u8 = 0x0f;
-pub(super) const DESIGNATE_ASCII: &[u8] = b"\x1b(B";
+pub(crate) const SO: u8 = 0x0e;
+pub(crate) const SI: u8 = 0x0f;
+pub(crate) const DESIGNATE_ASCII: &[u8] = b"\x1b(B";
 
 /// The bytes of an escape sequence after its ESC, padded with NULs.
 type Name = [u8; 4];
@@ -27,59 +27,46 @@ struct Sets {
 
 /// What a program's sequences have done to the device's graphic sets.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Graphics {
+pub(crate) struct Graphics {
     now: Sets,
     /// What DECSC saved.
     saved: Sets,
-    /// The sequence so far, while it is short enough to be one of ours.
-    name: Option<Name>,
 }
 
 impl Graphics {
     /// Returns whether the program has shifted nothing, as far as ASCII codes go.
     #[inline]
-    pub(super) fn is_initial(&self) -> bool {
+    pub(crate) fn is_initial(&self) -> bool {
         self.now.invoked == 0 && !self.has_own_g0()
     }
 
     #[inline]
-    pub(super) fn has_own_g0(&self) -> bool {
+    pub(crate) fn has_own_g0(&self) -> bool {
         self.now.g0[0] != 0
     }
 
-    pub(super) fn is_shifted(&self) -> bool {
+    pub(crate) fn is_shifted(&self) -> bool {
         self.now.invoked != 0
     }
 
     /// Returns whether ASCII codes now stand for DEC's line drawing.
-    pub(super) fn is_drawing(&self) -> bool {
+    pub(crate) fn is_drawing(&self) -> bool {
         match self.now.invoked & 3 {
             0 => self.now.g0 == *b"(0\0\0",
             set => (self.now.drawing >> set) & 1 != 0,
         }
     }
 
-    /// Takes a character that has been sent into account.
-    pub(super) fn advance(&mut self, c: char) {
-        match (u32::from(c), self.name.take()) {
-            (ESC, _) => self.name = Some(Name::default()),
-            (0x9b, _) => self.name = Some(*b"[\0\0\0"),
-            (0x0e | 0x0f, _) => self.now.invoked = u8::from(c as u8 == SO),
-            (0x20..=0x7e, Some(mut name)) => {
-                let Some(place) = name.iter_mut().find(|byte| **byte == 0) else {
-                    return;
-                };
-                *place = c as u8;
-                match c < '0' || name == *b"[\0\0\0" {
-                    true => self.name = Some(name),
-                    false => self.obey(name),
-                }
+    /// Takes into account a shift, or a whole sequence, that has been sent.
+    pub(crate) fn follow(&mut self, sequence: &[u8]) {
+        let name: Name = match *sequence {
+            [shift @ (SO | SI)] => return self.now.invoked = u8::from(shift == SO),
+            [CSI, b'!', b'p'] => return *self = Self::default(),
+            [ESC, ref rest @ ..] if rest.len() <= size_of::<Name>() => {
+                core::array::from_fn(|at| rest.get(at).copied().unwrap_or(0))
             }
-            _ => (),
-        }
-    }
-
-    fn obey(&mut self, name: Name) {
+            _ => return,
+        };
         match name {
             [b'(', b'B', ..] => self.now.g0 = Name::default(),
             [b'(', ..] | [b'$', b'(' | b'@'..=b'B', ..] => self.now.g0 = name,
@@ -97,15 +84,15 @@ impl Graphics {
     }
 
     /// Designates G0 as the program has it.
-    pub(super) fn designate(&self, sink: &mut Sink<'_>) {
-        sink.put(&[ESC as u8]);
+    pub(crate) fn designate(&self, sink: &mut Sink<'_>) {
+        sink.put(&[ESC]);
         for &byte in self.now.g0.iter().filter(|&&byte| byte != 0) {
             sink.put(&[byte]);
         }
     }
 
     /// Shifts as the program has, from G0.
-    pub(super) fn invoke(&self, sink: &mut Sink<'_>) {
+    pub(crate) fn invoke(&self, sink: &mut Sink<'_>) {
         sink.put(match self.now.invoked {
             0 => &[],
             1 => &[SO],

@@ -1,0 +1,218 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Where a stream is in a sequence, and what that makes of its next character.
+
+use super::{CSI, ESC};
+
+const BEL: u8 = 0x07;
+const CAN: u8 = 0x18;
+const SUB: u8 = 0x1a;
+const ST: u8 = 0x9c;
+
+/// Where text comes from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Source {
+    /// Someone may just have pressed ESC, so any control character ends a sequence.
+    Keyboard,
+    /// Terminals obey most control characters within a sequence, and carry on with it.
+    Program,
+    /// The same, but a sequence is held back until it is whole. A newline ends it, so that a stray
+    /// introducer costs a line at most.
+    Filtered,
+}
+
+/// What a character is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    Text,
+    /// Part of a sequence that is not whole, and may never be.
+    Part,
+    /// The end of a sequence, or of what opens a string. [`Parser::sequence`] has it.
+    Whole,
+    /// A row or a column, after a VT52's `ESC Y`.
+    Argument,
+    /// What a single shift applies to.
+    Shifted,
+    /// Part of a string.
+    Content,
+    /// Part of a string that was abandoned.
+    Skipped,
+    /// A newline that ends such a string. The CR before it was no part of that after all.
+    Return,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Phase {
+    Text,
+    Escape,
+    Intermediates,
+    Parameters,
+    SingleShift,
+    Row,
+    Column,
+    String,
+    /// With the last character, if that was ESC or CR.
+    Skipping(u8),
+}
+
+/// Follows a stream, and keeps up to `N` characters of a sequence.
+#[derive(Clone, Copy, Debug, Eq)]
+pub(crate) struct Parser<const N: usize> {
+    phase: Phase,
+    /// Counts the characters that did not fit too.
+    len: u16,
+    /// Characters, as in Latin-1.
+    held: [u8; N],
+}
+
+impl<const N: usize> Default for Parser<N> {
+    fn default() -> Self {
+        Self {
+            phase: Phase::Text,
+            len: 0,
+            held: [0; N],
+        }
+    }
+}
+
+/// A sequence that has ended makes no difference.
+impl<const N: usize> PartialEq for Parser<N> {
+    fn eq(&self, other: &Self) -> bool {
+        self.phase == other.phase
+            && (!self.is_open() || (self.len, self.sequence()) == (other.len, other.sequence()))
+    }
+}
+
+/// Returns whether `c` would begin a sequence.
+pub(crate) fn opens(c: char) -> bool {
+    u8::try_from(c).is_ok_and(|c| introduced_by(c).is_some_and(|it| it != Phase::Text))
+}
+
+fn introduced_by(control: u8) -> Option<Phase> {
+    match control {
+        ESC => Some(Phase::Escape),
+        CSI => Some(Phase::Parameters),
+        0x8e | 0x8f => Some(Phase::SingleShift),
+        0x90 | 0x98 | 0x9d..=0x9f => Some(Phase::String),
+        ST => Some(Phase::Text),
+        _ => None,
+    }
+}
+
+/// Returns `phase`, and the role of the character that has led to it.
+fn entering(phase: Phase) -> (Phase, Role) {
+    match phase {
+        Phase::Escape | Phase::Intermediates | Phase::Parameters => (phase, Role::Part),
+        _ => (phase, Role::Whole),
+    }
+}
+
+impl<const N: usize> Parser<N> {
+    #[inline]
+    pub(crate) fn is_open(&self) -> bool {
+        self.phase != Phase::Text
+    }
+
+    #[inline]
+    pub(crate) fn is_in_string(&self) -> bool {
+        self.phase == Phase::String
+    }
+
+    #[inline]
+    pub(crate) fn is_skipping(&self) -> bool {
+        matches!(self.phase, Phase::Skipping(_))
+    }
+
+    /// Returns whether `c` would be part of a sequence that has begun.
+    #[inline]
+    pub(crate) fn takes(&self, c: char) -> bool {
+        self.is_open() && matches!(c, ' '..='~')
+    }
+
+    /// Returns the sequence, after [`Role::Whole`]. It is empty if it was too long to keep.
+    pub(crate) fn sequence(&self) -> &[u8] {
+        self.held.get(..self.len.into()).unwrap_or_default()
+    }
+
+    /// Notes that the sequence was not sent, so that it opens no string and shifts nothing.
+    pub(crate) fn abandon(&mut self) {
+        self.phase = match self.phase {
+            Phase::String => Phase::Skipping(0),
+            Phase::SingleShift => Phase::Text,
+            phase => phase,
+        };
+    }
+
+    /// Counts the printable ASCII that `text` starts with, if all of that is skipped.
+    pub(crate) fn skippable(&self, text: &[u8]) -> usize {
+        let is_skipped = |byte: &&u8| self.phase == Phase::Skipping(0) && matches!(byte, 32..127);
+        text.iter().take_while(is_skipped).count()
+    }
+
+    /// Takes the stream's next character.
+    pub(crate) fn advance(&mut self, c: char, source: Source) -> Role {
+        let c = u8::try_from(c).unwrap_or(u8::MAX);
+        let (phase, role) = match (self.phase, introduced_by(c)) {
+            (Phase::Skipping(last), _) => skip(last, c),
+            (_, Some(phase)) => {
+                self.len = 0;
+                entering(phase)
+            }
+            (Phase::Text, _) => return Role::Text,
+            (phase, _) => next(phase, c, source),
+        };
+        if role != Role::Text {
+            if let Some(place) = self.held.get_mut(usize::from(self.len)) {
+                *place = c;
+            }
+            self.len = self.len.saturating_add(1);
+        }
+        // A sequence that never ends must not stop translation for good. Programs send the
+        // longest strings: fonts and pictures.
+        let is_endless = match (phase, source) {
+            (Phase::String, Source::Keyboard) => self.len > 4096,
+            (Phase::String, _) => self.len == u16::MAX,
+            (_, Source::Filtered) => false,
+            _ => self.len > 256,
+        };
+        self.phase = if is_endless { Phase::Text } else { phase };
+        role
+    }
+}
+
+fn next(phase: Phase, c: u8, source: Source) -> (Phase, Role) {
+    const TEXT: (Phase, Role) = (Phase::Text, Role::Text);
+    let is_typed = source == Source::Keyboard;
+    match (phase, c) {
+        (Phase::Escape | Phase::Intermediates | Phase::Parameters, CAN | SUB) => {
+            (Phase::Text, Role::Part)
+        }
+        (_, CAN | SUB | 0x80..=0x9f) | (Phase::String, BEL) => TEXT,
+        (_, ..0x20 | 0x7f) if is_typed => TEXT,
+        (Phase::String, _) => (phase, Role::Content),
+        (_, b'\n') if source == Source::Filtered => TEXT,
+        (_, ..0x20 | 0x7f) => (phase, Role::Text),
+        (_, 0x80..) => TEXT,
+        (Phase::Row, _) => (Phase::Column, Role::Argument),
+        (Phase::Column, _) => (Phase::Text, Role::Argument),
+        // Some keyboards put a modifier's number between SS3 and the key's letter.
+        (Phase::SingleShift, b'0'..=b';') if is_typed => (phase, Role::Part),
+        (Phase::SingleShift, _) => (Phase::Text, Role::Shifted),
+        (Phase::Parameters, ..0x40) => entering(phase),
+        (_, ..0x30) => entering(Phase::Intermediates),
+        (Phase::Escape, b'Y') if !is_typed => entering(Phase::Row),
+        // ESC and a capital stand for a C1 control.
+        (Phase::Escape, 0x40..0x60) => entering(introduced_by(c ^ 0xc0).unwrap_or(Phase::Text)),
+        _ => entering(Phase::Text),
+    }
+}
+
+fn skip(last: u8, c: u8) -> (Phase, Role) {
+    match (last, c) {
+        (b'\r', b'\n') => (Phase::Text, Role::Return),
+        (_, b'\n') => (Phase::Text, Role::Text),
+        (_, BEL | CAN | SUB | ST) | (ESC, b'\\') => (Phase::Text, Role::Skipped),
+        (_, ESC | b'\r') => (Phase::Skipping(c), Role::Skipped),
+        _ => (Phase::Skipping(0), Role::Skipped),
+    }
+}
