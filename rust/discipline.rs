@@ -191,10 +191,11 @@ impl tty::Operations for Line {
 
     fn set_termios(&self, tty: &Attachment, termios: &Termios) -> Option<SoftFlow> {
         let told = self.run(tty, |state, port| {
-            state.flow = termios.flow.into();
+            let asked = termios.flow.into();
+            state.flow = asked;
             let mut session = state.session(port);
             session.set_termios(termios::convert(termios));
-            session.wire_flow().for_driver(state.flow)
+            session.flow_for_driver(asked)
         });
         tty.wake_all(Queue::Write);
         tty.wake_all(Queue::Read);

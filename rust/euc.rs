@@ -2,7 +2,7 @@
 
 //! EUC character widths, and the switches that turn conversion on and off.
 
-use crate::translate::{Options, Scan};
+use crate::translate::{Handling, Options, Scan};
 
 /// Introduces a character of code set 2.
 const SS2: u8 = 0x8e;
@@ -105,6 +105,8 @@ pub struct Modes {
     pub scancode: bool,
     /// What is done to output besides conversion.
     pub options: Options,
+    /// How the terminal is treated.
+    pub handling: Handling,
     /// `EUC_WSET` has overruled the widths that the table's system set has.
     pub has_own_widths: bool,
     saved: Option<Conversion>,
@@ -119,6 +121,7 @@ impl Modes {
             conversion: Conversion::BOTH,
             scancode,
             options: Options::default(),
+            handling: Handling::default(),
             has_own_widths: false,
             saved: None,
             switched_off: Conversion::NONE,

@@ -173,7 +173,7 @@ impl<B: Buffer> Ldterm<B> {
     ) -> Result<Self, E> {
         Ok(Self {
             termios,
-            rules: Rules::new(&termios, None, CharSet::Bytes, false),
+            rules: Rules::new(&termios, None, CharSet::Bytes, &Modes::new(false)),
             modes: Modes::new(false),
             widths: Widths::default(),
             decoder: Decoder::default(),
@@ -262,7 +262,7 @@ impl<B: Buffer> Ldterm<B> {
     /// Returns whether [`Session::keep_time`] has to follow each call.
     #[inline]
     pub fn keeps_time(&self) -> bool {
-        self.termios.delays.any() || self.owes_output()
+        self.termios.delays.any() || self.owes_output() || self.output.is_in_command()
     }
 
     /// Takes note that the driver's queue is being dropped, and with it perhaps a shift sequence.
@@ -315,10 +315,6 @@ impl<'a, B: Buffer, P: Port> Session<'a, B, P> {
         }
         self.line.termios = termios;
         self.update_rules();
-        // Nothing else could restart output once XON has lost its meaning.
-        if old.ixon && !termios.ixon {
-            self.restart_output();
-        }
     }
 
     /// Sets the EUC widths.
@@ -337,7 +333,8 @@ impl<'a, B: Buffer, P: Port> Session<'a, B, P> {
 
     /// Sets the conversion switches.
     pub fn set_modes(&mut self, modes: Modes) {
-        if modes.options.escapes != self.line.modes.options.escapes {
+        let filter = |modes: &Modes| (modes.options.escapes, modes.handling.color);
+        if filter(&modes) != filter(&self.line.modes) {
             self.line.output.forget_sequences();
         }
         if !modes.conversion.output {
@@ -379,6 +376,7 @@ impl<'a, B: Buffer, P: Port> Session<'a, B, P> {
                 self.line.modes.restore();
             }
             self.line.modes.options = settings.modes.options;
+            self.line.modes.handling = settings.modes.handling;
             self.line.decoder = settings.decoder;
             self.line.replaced_input = settings.replaced.input;
             self.line.output.restart(settings.replaced.output);
@@ -407,7 +405,7 @@ impl<'a, B: Buffer, P: Port> Session<'a, B, P> {
         modes
             .conversion
             .output
-            .then_some(self.table?.with(modes.options))
+            .then_some(self.table?.with(modes.options).handled(modes.handling))
     }
 
     /// Returns the set that text is in on the system side of `codec`.
@@ -423,11 +421,15 @@ impl<'a, B: Buffer, P: Port> Session<'a, B, P> {
 
     fn update_rules(&mut self) {
         let codec = self.input_codec();
-        let (set, scancode) = (self.charset(codec), self.line.modes.scancode);
-        self.line.rules = Rules::new(&self.line.termios, codec, set, scancode);
+        let (set, had_flow) = (self.charset(codec), self.line.rules.has_flow);
+        self.line.rules = Rules::new(&self.line.termios, codec, set, &self.line.modes);
         self.line.input.change_meaning();
         if set.is_bytewise() || self.line.rules.bulk_text || self.line.rules.verbatim {
             self.line.typed = Partial::default();
+        }
+        // Nothing else could restart output once XON has lost its meaning.
+        if had_flow && !self.line.rules.has_flow {
+            self.restart_output();
         }
     }
 }

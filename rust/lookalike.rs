@@ -20,7 +20,7 @@ pub fn lookalike(c: char) -> Option<&'static [u8]> {
     let runs = match c {
         _ if columns == 0 => return Some(&[]),
         // Whole scripts with no stand-ins, which would otherwise each cost a search.
-        '\u{400}'..='\u{fff}' | '\u{3100}'..='\u{9fff}' | '\u{ac00}'..='\u{faff}' => return None,
+        '\u{400}'..='\u{fff}' | '\u{3100}'..='\u{9fff}' | '\u{ac00}'..='\u{d7ff}' => return None,
         _ if columns == 1 => data::NARROW,
         _ => data::WIDE,
     };

@@ -8,14 +8,24 @@
 mod attributes;
 mod filter;
 mod graphics;
+mod motions;
 mod parser;
+mod rendition;
 
-pub(crate) use filter::{review, MAX_SEQUENCE};
+pub(crate) use attributes::Attributes;
+pub(crate) use filter::{Filter, MAX_SEQUENCE};
 pub(crate) use graphics::{Graphics, DESIGNATE_ASCII, SI, SO};
 pub(crate) use parser::{opens, Parser, Role, Source};
 
 const ESC: u8 = 0x1b;
 const CSI: u8 = 0x9b;
+
+/// Puts `value` in decimal.
+fn put_number(value: u8, sink: &mut crate::sink::Sink<'_>) {
+    let digits = [value / 100, value / 10 % 10, value % 10].map(|digit| digit | b'0');
+    let skipped = usize::from(value < 100) + usize::from(value < 10);
+    sink.put(digits.get(skipped..).unwrap_or_default());
+}
 
 /// Returns the number that `text` starts with, up to 255, and what follows it.
 #[inline]

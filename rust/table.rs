@@ -6,6 +6,7 @@
 //! of Unicode. It is validated once and then used in place. Most mappings are stored once and
 //! serve both directions, which is what lets sixteen tables share 8 KiB.
 
+mod device;
 mod fault;
 mod header;
 mod name;
@@ -15,12 +16,13 @@ mod sequences;
 mod validate;
 mod view;
 
+pub use device::{Command, Device, Step, MAX_STEPS};
 pub use fault::{Fault, LoadError};
 pub use header::Header;
 pub use name::{CodeId, Name};
 pub use nls::{Form, Nls};
 pub use parts::{Action, Condition, Entry, Kind, Layer};
-pub use sequences::{Escapes, RawRule, MAX_PREFIX_LEN};
+pub use sequences::{Color, Escapes, RawRule, MAX_PREFIX_LEN};
 pub use view::{Output, Sequence, Target, View, Walk};
 
 /// The size of the smallest table: a header and one layer.
@@ -31,6 +33,8 @@ pub const MAX_SIZE: usize = 32767;
 pub const MAX_LAYERS: usize = 32;
 /// The most output shift states in a table.
 pub const MAX_SHIFTS: usize = 8;
+/// The most that there may be if they are code pages.
+pub const MAX_PAGES: usize = 16;
 /// The most bytes in the sequence that enters a shift state.
 pub const MAX_SHIFT_LEN: usize = 8;
 /// The most bytes in an input sequence.

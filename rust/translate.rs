@@ -13,18 +13,20 @@ mod index;
 mod lanes;
 mod lookup;
 mod machine;
+mod pages;
 mod raw;
 mod shift;
 mod spell;
 mod survey;
 
 pub use crate::charset::Charset;
-pub use crate::table::{Escapes, MAX_STEP};
+pub use crate::table::{Color, Escapes, MAX_STEP};
 pub use decode::Decoder;
 pub use encode::{Encoder, Stream};
 pub use index::{Index, EMPTY_INDEX};
 pub use survey::build_index;
 
+use crate::sequence::Filter;
 use crate::table::{Header, Table, View};
 use crate::utf8::Read;
 
@@ -35,6 +37,16 @@ pub struct Options {
     pub escapes: Option<Escapes>,
     /// A character that programs count as one column is never sent in two cells.
     pub narrow: bool,
+}
+
+/// How a line treats the terminal, whatever programs ask of it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Handling {
+    /// What becomes of colours, if not what the table suggests.
+    pub color: Option<Color>,
+    /// The device's XON and XOFF are obeyed and never read, whatever the termios says.
+    pub holds_flow: bool,
 }
 
 /// How far a call got.
@@ -95,8 +107,10 @@ pub struct Codec<'a> {
     view: View<'a>,
     charset: Option<Charset<'a>>,
     index: &'a Index,
-    escapes: Escapes,
+    filter: Filter,
     narrow: bool,
+    /// Text that is known to follow what is being encoded.
+    ahead: &'a [u8],
 }
 
 impl<'a> Codec<'a> {
@@ -111,31 +125,46 @@ impl<'a> Codec<'a> {
             view: table.view(),
             charset,
             index,
-            escapes: table.view().header().escapes(),
+            filter: Filter::default(),
             narrow: false,
+            ahead: &[],
         }
     }
 
     /// Returns the same with other options.
     #[inline]
-    pub fn with(self, options: Options) -> Self {
-        Codec {
-            escapes: options.escapes.unwrap_or(self.view.header().escapes()),
-            narrow: options.narrow,
-            ..self
-        }
+    pub fn with(mut self, options: Options) -> Self {
+        (self.filter.escapes, self.narrow) = (options.escapes, options.narrow);
+        self
+    }
+
+    /// Returns the same with other handling.
+    #[inline]
+    pub fn handled(mut self, handling: Handling) -> Self {
+        self.filter.color = handling.color;
+        self
     }
 
     /// Returns which sequences the device is sent.
     #[inline]
     pub fn escapes(&self) -> Escapes {
-        self.escapes
+        self.filter.escapes(self.view.header())
+    }
+
+    /// Returns what becomes of colours.
+    pub fn color(&self) -> Color {
+        self.filter.color(self.view.header())
+    }
+
+    /// Returns whether the device's Backspace key sends BS.
+    pub fn has_backspace(&self) -> bool {
+        self.view.header().has(Header::BACKSPACE)
     }
 
     /// Returns whether sequences are held back until they are whole.
     #[inline]
     fn is_filtered(&self) -> bool {
-        self.escapes != Escapes::All
+        self.filter.is_active(self.view.header())
     }
 
     /// Returns the `struct eucioc` of the system's code set, if that is EUC.

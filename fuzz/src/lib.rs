@@ -12,8 +12,7 @@ pub fn seed(text: &str) {
     let Ok(corpus) = std::env::var("GLS_CORPUS_TO_SEED") else {
         return;
     };
-    for (number, model) in samples::all().iter().enumerate() {
-        let table = gls_tools::compile::compile(model).unwrap();
+    for (number, (_, table)) in samples::tables().into_iter().enumerate() {
         let path = format!("{corpus}/sample-{number}");
         std::fs::write(path, [&table, text.as_bytes()].concat()).unwrap();
     }

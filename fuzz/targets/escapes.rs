@@ -5,7 +5,7 @@
 
 #![no_main]
 
-use gls_core::translate::{Encoder, Escapes, Options};
+use gls_core::translate::{Color, Encoder, Escapes, Options};
 use gls_fuzz::invariants::Line;
 use gls_tools::{catalog, compile};
 use std::sync::LazyLock;
@@ -13,7 +13,7 @@ use std::sync::LazyLock;
 const MAX_TEXT: usize = 300;
 
 /// Only the first never shifts, and has no other use for the codes of C1.
-static DEVICES: LazyLock<[Line; 6]> = LazyLock::new(|| {
+static DEVICES: LazyLock<[Line; 9]> = LazyLock::new(|| {
     let table = |name| Line::new(compile::load(catalog::build(name, None).unwrap()).unwrap());
     [
         "iso-8859-1",
@@ -22,6 +22,9 @@ static DEVICES: LazyLock<[Line; 6]> = LazyLock::new(|| {
         "iso-2022-jp",
         "ibm037",
         "minitel",
+        "vt100",
+        "vt52",
+        "escpos",
     ]
     .map(table)
 });
@@ -36,11 +39,16 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     );
     let rng = &mut fastrand::Rng::with_seed(text.len() as u64);
     let options = Options {
-        escapes: Some(escapes),
+        escapes: (choice < 32).then_some(escapes),
         narrow: false,
     };
-    match DEVICES[1..].get(choice % 8) {
-        Some(device) => drop(device.check_direction::<Encoder>(options, text, rng)),
+    match DEVICES[1..].get(choice % 10) {
+        Some(device) => drop(device.check_handled::<Encoder>(
+            options,
+            Color::from_code(text.len() as u32 % 4),
+            text,
+            rng,
+        )),
         None => DEVICES[0].check_filter(escapes, text, rng),
     }
 });

@@ -8,18 +8,18 @@
 
 use gls_core::euc::{Conversion, Widths};
 use gls_core::ldterm::{Batch, Chunk, Fault, Ldterm, Session, Termios, READ_PIECE};
-use gls_core::translate::Escapes;
+use gls_core::translate::{Color, Escapes};
 use gls_core::work;
 use gls_differential::cost;
 use gls_differential::mock::{read_more, sane, Driver, Event};
 use gls_fuzz::{invariants::Line, samples};
-use gls_tools::compile::{compile, load};
+use gls_tools::compile::load;
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use std::sync::LazyLock;
 
 static TABLES: LazyLock<Vec<Line>> = LazyLock::new(|| {
-    let table = |model| Line::new(load(compile(model).unwrap()).unwrap());
-    samples::all().iter().map(table).collect()
+    let table = |(_, table)| Line::new(load(table).unwrap());
+    samples::tables().into_iter().map(table).collect()
 });
 
 /// Enough to fill any of the line's buffers.
@@ -220,6 +220,8 @@ impl Terminal {
                 (modes.conversion, modes.scancode) = (Conversion { input, output }, scancode);
                 modes.options.escapes = Escapes::from_code(script.int_in_range(0..=4)?);
                 (modes.options.narrow, modes.has_own_widths) = script.arbitrary()?;
+                modes.handling.color = Color::from_code(script.int_in_range(0..=2)?);
+                modes.handling.holds_flow = script.arbitrary()?;
                 self.session().set_modes(modes);
             }
             18 => {

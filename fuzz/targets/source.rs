@@ -6,7 +6,7 @@
 #![no_main]
 
 use gls_fuzz::samples;
-use gls_tools::compile::{compile, CompileError};
+use gls_tools::compile::{compile_for, CompileError};
 use gls_tools::source;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
@@ -14,16 +14,15 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let name = String::from_utf8_lossy(parts.next().unwrap_or_default());
     let text = parts.next().unwrap_or_default();
     let system = (text.len() % 8 == 0).then(samples::koi8_r);
-    let read = if name.starts_with('.') {
-        source::read_main
-    } else {
-        source::read
+    let wanted = match name.starts_with('.') {
+        true => source::Wanted::Main(&name),
+        false => source::Wanted::Named(&name),
     };
-    match read(text, &name, system.as_ref()) {
+    match source::read_device(text, wanted, system.as_ref()) {
         Err(error) => assert!(error.place.line >= 1 && error.place.column >= 1),
-        Ok(entry) => {
+        Ok((entry, profile)) => {
             if let Err(CompileError::Invalid(error)) =
-                compile(&samples::model(entry.codeset, system))
+                compile_for(&samples::model(entry.codeset, system), &profile)
             {
                 panic!("the compiler made a bad table: {error}");
             }

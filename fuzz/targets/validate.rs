@@ -5,7 +5,7 @@
 #![no_main]
 
 use gls_core::table::{declared_size, MIN_SIZE};
-use gls_tools::compile::{describe, load};
+use gls_tools::compile::{describe, load, Profile};
 
 /// Where `ct_size` is.
 const SIZE_FIELD: std::ops::Range<usize> = 104..108;
@@ -16,6 +16,8 @@ fn check(bytes: &[u8]) {
         Ok(table) => {
             assert_eq!(bytes.first_chunk().map(declared_size), Some(table.size()));
             assert!(!describe(&table).device.layers.is_empty());
+            let commands = Profile::of(&table).commands;
+            assert!(commands.iter().all(|it| it.prefix[0].is_ascii()));
         }
     }
 }

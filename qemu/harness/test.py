@@ -71,7 +71,7 @@ def show(data: bytes) -> None:
 
 def run_cargo(tally: Tally) -> None:
     failures = []
-    with subprocess.Popen(CARGO_TEST, cwd=CHECKOUT, stdout=subprocess.PIPE, text=True, errors="replace") as cargo:
+    with subprocess.Popen([*CARGO_TEST, "--", "--include-ignored"], cwd=CHECKOUT, stdout=subprocess.PIPE, text=True, errors="replace") as cargo:
         for line in cargo.stdout or ():
             print(line, end="", flush=True)
             if failure := re.match(r"test (.*) \.\.\. FAILED$", line):
@@ -84,13 +84,14 @@ def run_cargo(tally: Tally) -> None:
         raise HarnessError(f"cargo test exited with {cargo.returncode}")
 
 
-def run_harness_tests(tally: Tally) -> None:
-    """The harness's own tests, which boot guests to see that it fails them when it should."""
-    command = [sys.executable, "-m", "unittest", "discover", "--verbose", "-s", "tests/harness"]
-    done = subprocess.run(command, cwd=CHECKOUT, stderr=subprocess.PIPE, text=True)
+def run_unit_tests(stage: str, directory: str, tally: Tally) -> None:
+    """Runs Python tests outside any guest, with the commands at hand."""
+    command = [sys.executable, "-m", "unittest", "discover", "--verbose", "-s", directory]
+    path = f"{os.environ['CARGO_TARGET_DIR']}/release:{os.environ['PATH']}"
+    done = subprocess.run(command, cwd=CHECKOUT, env=os.environ | {"PATH": path}, stderr=subprocess.PIPE, text=True)
     verdicts = re.findall(r"^\w+ \((\S+)\) \.\.\. (\w*)", done.stderr, re.MULTILINE)
     for name, verdict in verdicts:
-        tally.record(f"harness: {name}", "" if verdict == "ok" else "see below")
+        tally.record(f"{stage}: {name}", "" if verdict == "ok" else "see below")
     if done.returncode or not verdicts:
         raise HarnessError(done.stderr)
 
@@ -155,8 +156,10 @@ def all_stages(arch: Arch, names: list[str]) -> list[Stage]:
     for number in range(DEBUG_GUESTS):
         stages += on("debug", 6, others[number::DEBUG_GUESTS], cpus=1, part=f", part {number + 1}")
     stages += [
-        Stage("host", 0.5, partial(output_of, *CARGO_TEST, "--no-run", "--quiet"), run_cargo),
-        Stage("harness", 1.5, partial(build, "stock"), run_harness_tests),
+        Stage("host", 1.5, partial(output_of, *CARGO_TEST, "--no-run", "--quiet"), run_cargo),
+        Stage("relay", 1.5, partial(build, "stock"), partial(run_unit_tests, "relay", "tests/host")),
+        # These boot guests, to see that the harness fails them when it should.
+        Stage("harness", 1.5, partial(build, "stock"), partial(run_unit_tests, "harness", "tests/harness")),
         Stage("kunit", 0.5, partial(build, "debug"), run_kunit),
     ]
     return sorted(stages, key=lambda stage: -stage.minutes)

@@ -123,8 +123,8 @@ impl Request<'_> {
 
     /// Pauses or resumes the device, in its own bytes. One that has none is sent nothing.
     fn send_flow_byte(&self) -> Result {
-        let (wire, asked) = self.wire_flow();
-        if wire.for_driver(asked).is_none() {
+        let (wire, _, told) = self.wire_flow();
+        if told.is_none() {
             return self.tty.common(TCXONC, self.tty.arg);
         }
         self.tty.check_change()?;
@@ -139,11 +139,19 @@ impl Request<'_> {
         }
     }
 
-    fn wire_flow(&self) -> (WireFlow, SoftFlow) {
-        let read = |state: &mut State, port: &mut TtyPort<'_>| {
-            (state.session(port).wire_flow(), state.flow)
-        };
-        self.line.run(self.tty, read)
+    /// Returns the device's bytes, the flow control in force, and the driver's if that is not
+    /// what programs have asked for.
+    fn wire_flow(&self) -> (WireFlow, SoftFlow, Option<SoftFlow>) {
+        self.line.run(self.tty, |state, port| {
+            let asked = state.flow;
+            let session = state.session(port);
+            let in_force = session.flow_in_force(asked);
+            (
+                session.wire_flow(),
+                in_force,
+                session.flow_for_driver(asked),
+            )
+        })
     }
 
     /// Runs `change` on the line, if job control allows.

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     euc::{Modes, Widths},
     ldterm::{Ldterm, Session, SoftFlow, Termios},
-    table::{CodeId, Escapes, Name},
+    table::{CodeId, Color, Escapes, Name},
     translate::Index,
     tty::{Attachment, Queue},
 };
@@ -87,18 +87,21 @@ impl State {
         self.settings.table().map_or(Name::NONE, Loaded::name)
     }
 
-    /// Returns which sequences the device is sent, while output is converted.
-    pub(super) fn escapes(&self) -> Escapes {
-        let suggested = self
-            .settings
-            .table()
-            .map(|table| table.codec(&self.index).escapes());
-        self.ldterm
-            .modes()
-            .options
-            .escapes
-            .or(suggested)
-            .unwrap_or_default()
+    /// Returns which sequences and colours the device is sent, while output is converted.
+    pub(super) fn filter(&self) -> (Escapes, Color) {
+        let Modes {
+            options, handling, ..
+        } = self.ldterm.modes();
+        match self.settings.table() {
+            Some(table) => {
+                let codec = table.codec(&self.index).with(options).handled(handling);
+                (codec.escapes(), codec.color())
+            }
+            None => (
+                options.escapes.unwrap_or_default(),
+                handling.color.unwrap_or_default(),
+            ),
+        }
     }
 
     pub(super) fn has_scancode_table(&self) -> bool {

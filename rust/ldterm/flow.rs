@@ -54,9 +54,34 @@ impl WireFlow {
 }
 
 impl<B: Buffer, P: Port> Session<'_, B, P> {
+    /// Returns the flow control that is in force, where programs have `asked` for this.
+    pub fn flow_in_force(&self, asked: SoftFlow) -> SoftFlow {
+        let [start, stop] = rules::USUAL_FLOW;
+        match self.line.rules.holds_flow {
+            true => SoftFlow {
+                ixon: true,
+                start,
+                stop,
+                ..asked
+            },
+            false => asked,
+        }
+    }
+
+    /// Returns what to tell the driver, unless it may go by whatever programs ask for.
+    pub fn flow_for_driver(&self, asked: SoftFlow) -> Option<SoftFlow> {
+        let wanted = self.flow_in_force(asked);
+        let held = self.line.rules.holds_flow.then_some(wanted);
+        self.wire_flow().for_driver(wanted).or(held)
+    }
+
     /// Returns the device's bytes for the line's `VSTART` and `VSTOP`.
     pub fn wire_flow(&self) -> WireFlow {
-        let cc = self.line.termios.cc;
+        let cc = self.flow_in_force(SoftFlow {
+            start: self.line.termios.cc.start,
+            stop: self.line.termios.cc.stop,
+            ..SoftFlow::default()
+        });
         let pair = |byte_for: &dyn Fn(u8) -> Option<u8>| {
             let byte = |c| if c == DISABLED { Some(c) } else { byte_for(c) };
             Some([byte(cc.start)?, byte(cc.stop)?])

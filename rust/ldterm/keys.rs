@@ -5,6 +5,7 @@
 use super::action::Action;
 use super::clamp::Clamp;
 use super::edit::Erase;
+use super::printer::BACKSPACE;
 use super::queue::EOF_MARK;
 use super::{scan, xcase, Buffer, Port, Session, Signal};
 
@@ -158,6 +159,8 @@ impl<B: Buffer, P: Port> Session<'_, B, P> {
                 self.pace_echo();
             }
             self.end_line(key);
+        } else if key == BACKSPACE && self.line.rules.has_backspace {
+            self.erase(Erase::Character);
         } else {
             return false;
         }
@@ -177,7 +180,7 @@ impl<B: Buffer, P: Port> Session<'_, B, P> {
 
     fn take_signal_key(&mut self, key: u8, signal: Signal) {
         self.raise(signal);
-        if self.line.termios.ixon {
+        if self.line.termios.ixon && !self.line.rules.holds_flow {
             self.port.start();
         }
         if self.line.termios.echo {
@@ -201,7 +204,8 @@ impl<B: Buffer, P: Port> Session<'_, B, P> {
     }
 
     pub(super) fn restart_on_any_key(&mut self) {
-        if self.line.termios.ixany && self.line.termios.ixon && self.port.is_stopped() {
+        let termios = &self.line.termios;
+        if termios.ixany && termios.ixon && !self.line.rules.holds_flow && self.port.is_stopped() {
             self.restart_output();
         }
     }

@@ -22,6 +22,9 @@ const _: () = assert!(MAX_STEP + MAX_FILL as usize <= MAX_ITEM);
 /// Leaves room for an item that straddles a cut, and for a return to the initial shift state.
 const MAX_BLOCK: usize = BUFFER_SIZE - MAX_ITEM - MAX_STEP;
 
+/// A command is taken to be cut off once the device has waited this many milliseconds for more.
+const COMMAND_PATIENCE: u32 = 2000;
+
 /// Where output comes from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Origin {
@@ -64,6 +67,8 @@ pub(super) struct Output<B> {
     /// Echo's unfinished character, kept apart because echo can fall inside one of the program's.
     echo_stream: Stream,
     echo_partial: Partial,
+    /// When the driver was first seen to have sent all that has come of a command.
+    idle_since: Option<u32>,
 }
 
 impl<B: Buffer> Output<B> {
@@ -76,6 +81,7 @@ impl<B: Buffer> Output<B> {
             carriage: Carriage::default(),
             echo_stream: Stream::for_echo(),
             echo_partial: Partial::default(),
+            idle_since: None,
         }
     }
 
@@ -85,6 +91,26 @@ impl<B: Buffer> Output<B> {
 
     pub(super) fn is_owing(&self) -> bool {
         !self.owed.is_empty() || self.pacer.is_pausing()
+    }
+
+    #[inline]
+    pub(super) fn is_in_command(&self) -> bool {
+        self.carriage.encoder.is_in_command()
+    }
+
+    /// Gives up a command whose writer has gone, or the next job would pass for its data. Returns
+    /// when to look again.
+    fn watch_command(&mut self, port: &mut impl Port, now: u32) -> Option<u32> {
+        // A writer that the device holds up is not late.
+        let is_idle = self.is_in_command() && port.is_drained() && port.room() > 0;
+        self.idle_since = is_idle.then(|| self.idle_since.unwrap_or(now));
+        if self
+            .idle_since
+            .is_some_and(|since| now.wrapping_sub(since) >= COMMAND_PATIENCE)
+        {
+            self.carriage.encoder.forget_shift();
+        }
+        self.is_in_command().then_some(COMMAND_PATIENCE / 8)
     }
 
     /// Starts translating afresh, with a count of `replaced` characters. The column stays.
@@ -217,11 +243,28 @@ impl<B: Buffer> Output<B> {
 impl<'a, B: Buffer, P: Port> Session<'a, B, P> {
     /// Sends as much of a program's `text` as the driver takes, and returns how much that was.
     pub fn write(&mut self, text: &[u8]) -> usize {
+        self.write_before(text, &[])
+    }
+
+    /// The same, for text that `ahead` will follow. That helps to choose among code pages.
+    #[inline]
+    pub fn write_before(&mut self, text: &[u8], ahead: &[u8]) -> usize {
         self.send_echo();
-        let style = self.style();
+        if !text.is_empty() {
+            self.line.output.idle_since = None;
+        }
+        let mut style = self.style();
+        style.codec = style.codec.map(|codec| codec.before(ahead));
         self.line
             .output
             .send(self.port, &style, Origin::Program, text)
+    }
+
+    /// Returns whether `byte`, written next, would be part of one of the device's own sequences.
+    pub fn takes_raw(&self, byte: u8) -> bool {
+        let encoder = &self.line.output.carriage.encoder;
+        self.output_codec()
+            .is_some_and(|codec| encoder.takes_raw(&codec, byte))
     }
 
     /// Returns how much of `text`, of which more may follow, can be written without parting a
@@ -232,7 +275,7 @@ impl<'a, B: Buffer, P: Port> Session<'a, B, P> {
     }
 
     /// Tells the line the time in milliseconds, after any call, while [`Ldterm::keeps_time`].
-    /// Returns how long until it must be told again, if a pause is under way.
+    /// Returns how long until it must be told again, if a pause or a command is under way.
     ///
     /// [`Ldterm::keeps_time`]: super::Ldterm::keeps_time
     pub fn keep_time(&mut self, now: u64) -> Option<u32> {
@@ -244,7 +287,7 @@ impl<'a, B: Buffer, P: Port> Session<'a, B, P> {
             );
             let left = output.pacer.tick(now, each, self.port.is_drained());
             if left.is_some() || !was_pausing {
-                return left;
+                return left.or_else(|| output.watch_command(self.port, now as u32));
             }
             // What waited may begin the next pause, which is not over yet.
             if output.pay(self.port) {

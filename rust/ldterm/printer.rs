@@ -8,7 +8,7 @@ use super::{scan, xcase, Termios};
 use crate::translate::{Codec, Encoder, MAX_STEP};
 
 pub(super) const TAB_STOP: usize = 8;
-const BACKSPACE: u8 = 0x08;
+pub(super) const BACKSPACE: u8 = 0x08;
 
 /// The settings that output obeys.
 pub(super) struct Style<'a> {
@@ -107,7 +107,7 @@ impl<'a> Printer<'a> {
         let mut rest = text;
         while !rest.is_empty() && !self.has_paused() {
             let wanted = rest.up_to(scan::until_format_effector(rest));
-            let run = wanted.up_to(self.put_some(wanted));
+            let run = wanted.up_to(self.put_before(wanted, rest.after(wanted.len())));
             rest = rest.after(run.len());
             let next = rest.split_first().filter(|_| run.len() == wanted.len());
             // Most text ends in a new line, and then nobody needs to know how wide it was.
@@ -166,9 +166,16 @@ impl<'a> Printer<'a> {
         fits
     }
 
+    /// Returns whether `control` is part of a sequence, and so not for `OPOST`.
+    #[inline]
+    fn is_swallowed(&self, control: u8) -> bool {
+        let (encoder, codec) = (&self.carriage.encoder, self.style.codec.as_ref());
+        encoder.swallows(control) || codec.is_some_and(|codec| encoder.takes_raw(codec, control))
+    }
+
     /// Prints a byte up to CR, and returns whether there was room.
     fn control(&mut self, byte: u8) -> bool {
-        if self.carriage.encoder.swallows(byte) {
+        if self.is_swallowed(byte) {
             return self.put(&[byte]);
         }
         let termios = &self.style.termios;
@@ -201,7 +208,7 @@ impl<'a> Printer<'a> {
             .as_ref()
             .is_none_or(|codec| encoder.copies_new_line(codec))
         {
-            return !encoder.swallows(b'\n') && self.start_row(0, b"\r\n");
+            return !self.is_swallowed(b'\n') && self.start_row(0, b"\r\n");
         }
         let Some(place) = self.free().first_chunk_mut() else {
             return false;
@@ -335,6 +342,12 @@ impl<'a> Printer<'a> {
     /// Translates as much of `text` as fits into the block, and returns how much that was.
     #[inline]
     fn put_some(&mut self, text: &[u8]) -> usize {
+        self.put_before(text, &[])
+    }
+
+    /// The same, for text that `ahead` follows.
+    #[inline]
+    fn put_before(&mut self, text: &[u8], ahead: &[u8]) -> usize {
         let free = self.block.up_to_mut(self.room).after_mut(self.len);
         let Some(codec) = &self.style.codec else {
             let len = free.fill_from(text);
@@ -342,7 +355,8 @@ impl<'a> Printer<'a> {
             return len;
         };
         let carriage = &mut *self.carriage;
-        let progress = carriage.encoder.encode(codec, text, free);
+        let paged = (codec.has_pages() && !ahead.is_empty()).then(|| codec.before(ahead));
+        let progress = (carriage.encoder).encode(paged.as_ref().unwrap_or(codec), text, free);
         carriage.replaced = carriage.replaced.wrapping_add(progress.replaced as u64);
         self.len = self.len.saturating_add(progress.written);
         progress.read

@@ -3,9 +3,14 @@
 //! Which input bytes need attention, worked out once for each change of settings.
 
 use super::charset::CharSet;
+use super::printer::BACKSPACE;
 use super::scan;
 use super::termios::{Termios, DISABLED};
+use crate::euc::Modes;
 use crate::translate::{scancode_flow, Codec};
+
+/// XON and XOFF.
+pub(super) const USUAL_FLOW: [u8; 2] = [0x11, 0x13];
 
 /// Returns the device's byte for a flow control character. Any but a control is that byte already.
 pub(super) fn flow_byte(c: u8, codec: Option<Codec<'_>>, scancode: bool) -> Option<u8> {
@@ -32,12 +37,10 @@ pub(super) struct FlowBytes {
 }
 
 impl FlowBytes {
-    fn new(termios: &Termios, byte_for: impl Fn(u8) -> Option<u8>) -> Self {
-        let byte = |c| (termios.ixon && c != DISABLED).then(|| byte_for(c))?;
-        Self {
-            start: byte(termios.cc.start),
-            stop: byte(termios.cc.stop),
-        }
+    fn new(characters: Option<[u8; 2]>, byte_for: impl Fn(u8) -> Option<u8>) -> Self {
+        let byte = |c| (c != DISABLED).then(|| byte_for(c))?;
+        let [start, stop] = characters.unwrap_or([DISABLED; 2]).map(byte);
+        Self { start, stop }
     }
 
     pub(super) fn meaning(&self, byte: u8) -> Option<Flow> {
@@ -63,6 +66,12 @@ pub(super) struct Rules {
     pub(super) wire_flow: FlowBytes,
     /// Flow control as keys: the same with no table, else whatever translates to ^Q and ^S.
     pub(super) key_flow: FlowBytes,
+    /// The device may stop output.
+    pub(super) has_flow: bool,
+    /// It may whatever the termios says, and nothing but its XON restarts output.
+    pub(super) holds_flow: bool,
+    /// BS erases too.
+    pub(super) has_backspace: bool,
     /// System bytes are queued as they are.
     pub(super) verbatim: bool,
     /// Only ASCII control characters need a look, so the text between them moves in bulk.
@@ -79,23 +88,30 @@ impl Rules {
         termios: &Termios,
         codec: Option<Codec<'_>>,
         set: CharSet<'_>,
-        scancode: bool,
+        modes: &Modes,
     ) -> Self {
-        let wire_flow = FlowBytes::new(termios, |c| flow_byte(c, codec, scancode));
+        let holds_flow = modes.handling.holds_flow && codec.is_some();
+        let has_backspace = termios.icanon
+            && termios.cc.erase != DISABLED
+            && codec.is_some_and(|codec| codec.has_backspace());
+        let asked = termios.ixon.then_some([termios.cc.start, termios.cc.stop]);
+        let obeyed = if holds_flow { Some(USUAL_FLOW) } else { asked };
+        let wire_flow = FlowBytes::new(obeyed, |c| flow_byte(c, codec, modes.scancode));
         let key_flow = match codec {
-            Some(_) => FlowBytes::new(termios, |c| (c < 0x20).then_some(c)),
+            Some(_) => FlowBytes::new(asked, |c| (c < 0x20).then_some(c)),
             None => wire_flow,
         };
 
         let cc = &termios.cc;
         let extended = termios.icanon && termios.iexten;
         let flow = [key_flow.start, key_flow.stop].map(|c| c.unwrap_or(DISABLED));
-        let groups: [(bool, &[u8]); 7] = [
+        let groups: [(bool, &[u8]); 8] = [
             (termios.igncr || termios.icrnl, b"\r"),
             (termios.inlcr, b"\n"),
             (termios.ixon, &flow),
             (termios.isig, &[cc.intr, cc.quit, cc.susp]),
             (termios.icanon, &[b'\n', cc.erase, cc.kill, cc.eof, cc.eol]),
+            (has_backspace, &[BACKSPACE]),
             (extended, &[cc.werase, cc.lnext, cc.eol2]),
             (extended && termios.echo, &[cc.reprint]),
         ];
@@ -115,6 +131,9 @@ impl Rules {
         Self {
             wire_flow,
             key_flow,
+            has_flow: obeyed.is_some(),
+            holds_flow,
+            has_backspace,
             verbatim: termios.is_raw() || termios.extproc && !maps_bytes,
             bulk_text: keys_are_controls
                 && !maps_bytes

@@ -230,11 +230,12 @@ impl<B: Buffer, P: Port> Session<'_, B, P> {
         // Flow control may fall inside a sequence, so it is taken out before translation.
         let flow = self.line.rules.wire_flow;
         let window = bytes.up_to(room);
-        if self.line.termios.extproc {
+        let is_held = self.line.rules.holds_flow;
+        if self.line.termios.extproc && !is_held {
             return self.decode(&codec, window, room);
         }
         match flow.meaning(bytes[0]) {
-            Some(_) if self.line.literal_next => self.decode(&codec, &bytes[..1], room),
+            Some(_) if self.line.literal_next && !is_held => self.decode(&codec, &bytes[..1], room),
             Some(flow) => {
                 if !obeyed {
                     self.obey(flow);

@@ -1,75 +1,134 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! SGR, the sequence that selects attributes and colours.
+//! Colour on a monochrome screen: a light background is reverse video, and only changes are sent.
 
-use super::number;
+use super::rendition::{Parameter, Parameters};
+use super::ESC;
 use crate::sink::Sink;
 
-/// A list of parameters, in which an extended colour and its numbers count as one.
-struct Parameters<'a>(Option<&'a [u8]>);
+/// In a set of attributes, bit N is the one that SGR N turns on.
+const ALL: u16 = 0b11_1111_1110;
+const REVERSE: u16 = 1 << 7;
+/// The program's background is light or vivid.
+const LIGHT: u16 = 1 << 10;
+/// The device has nothing on besides, such as a font. Only a reset makes sure of that.
+const CLEAN: u16 = 1 << 0;
 
-enum Parameter<'a> {
-    Plain(&'a [u8]),
-    Extended,
+/// What a program has asked for, and what the device has been told.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Attributes {
+    wanted: u16,
+    shown: u16,
+    /// Both, as DECSC found them.
+    saved: [u16; 2],
 }
 
-impl<'a> Parameters<'a> {
-    #[inline]
-    fn field(&mut self, separator: u8) -> Option<&'a [u8]> {
-        let rest = self.0?;
-        let len = rest.iter().take_while(|&&byte| byte != separator).count();
-        let (field, after) = rest.split_at_checked(len)?;
-        self.0 = after.get(1..);
-        Some(field)
-    }
-
-    fn skip_colour(&mut self) {
-        let numbers = match self.field(b';').map(|kind| number(kind).0) {
-            Some(5) => 1,
-            Some(2 | 3) => 3,
-            Some(4) => 4,
-            _ => 0,
-        };
-        for _ in 0..numbers {
-            self.field(b';');
-        }
-    }
-}
-
-impl<'a> Iterator for Parameters<'a> {
-    type Item = Parameter<'a>;
-
-    #[inline]
-    fn next(&mut self) -> Option<Parameter<'a>> {
-        let field = self.field(b';')?;
-        Some(match number(field) {
-            (38 | 48 | 58, details) => {
-                if details.is_empty() {
-                    self.skip_colour();
-                }
-                Parameter::Extended
-            }
-            // A curly or dotted underline is an underline.
-            (4, [b':', style @ ..]) => match !style.is_empty() && number(style).0 == 0 {
-                true => Parameter::Plain(b"24"),
-                false => Parameter::Plain(b"4"),
-            },
-            _ => Parameter::Plain(field),
-        })
-    }
-}
-
-/// Puts an SGR without its extended colours, unless nothing is left of it.
+/// Returns the attributes that a parameter clears and those that it sets, unless it is unknown.
 #[inline]
-pub(super) fn trim(introducer: &[u8], parameters: &[u8], sink: &mut Sink<'_>) {
-    let mut before = introducer;
-    for parameter in Parameters(Some(parameters)) {
-        if let Parameter::Plain(text) = parameter {
-            sink.put(core::mem::replace(&mut before, b";"));
-            sink.put(text);
+fn effect(parameter: &Parameter<'_>) -> Option<(u16, u16)> {
+    Some(match *parameter {
+        Parameter::Plain(value, _) => match value {
+            0 => (u16::MAX, 0),
+            1..=9 => (0, 1 << (value % 16)),
+            21 => (0, 1 << 4),
+            22 => (0b110, 0),
+            25 => (0b110_0000, 0),
+            23 | 24 | 27..=29 => (1 << (value % 10), 0),
+            30..=39 | 59 | 90..=97 => (0, 0),
+            41..=47 | 101..=107 => (0, LIGHT),
+            40 | 49 | 100 => (LIGHT, 0),
+            _ => return None,
+        },
+        Parameter::Foreground => (0, 0),
+        Parameter::Background(is_light) => (LIGHT, if is_light { LIGHT } else { 0 }),
+    })
+}
+
+impl Attributes {
+    /// Notes that the device may show anything, so that the next SGR says all.
+    pub(crate) fn forget(&mut self) {
+        self.shown = ALL;
+    }
+
+    /// Takes into account a sequence other than SGR, which is being sent.
+    #[inline]
+    pub(super) fn follow(&mut self, sequence: &[u8]) {
+        match sequence {
+            [ESC, b'7'] => self.saved = [self.wanted, self.shown],
+            [ESC, b'8'] => {
+                self.wanted = self.saved[0];
+                // Not every terminal saves them.
+                if self.shown != self.saved[1] {
+                    self.forget();
+                }
+            }
+            [ESC, b'c'] | [.., b'!', b'p'] => (self.wanted, self.shown) = (0, 0),
+            [.., b'?', b'1', b'0', b'4', b'8' | b'9', b'l'] => self.forget(),
+            _ => (),
         }
     }
-    if before == b";" {
+
+    /// Puts what shows an SGR. A device that `has_off` can turn one attribute off alone.
+    #[inline]
+    pub(super) fn select(
+        &mut self,
+        introducer: &[u8],
+        list: &[u8],
+        has_off: bool,
+        sink: &mut Sink<'_>,
+    ) {
+        let was_as_wanted = self.shown & !CLEAN == self.wanted;
+        let [mut has_reset, mut has_off_code, mut has_others, mut has_colour] = [false; 4];
+        let (mut parameters, mut since_reset) = (Parameters::new(list), Parameters::new(list));
+        while let Some(parameter) = parameters.next() {
+            match effect(&parameter) {
+                Some((clear, set)) => self.wanted = (self.wanted & !clear) | set,
+                None => has_others = true,
+            }
+            match parameter {
+                Parameter::Plain(0, _) => {
+                    (has_reset, has_others, since_reset) = (true, false, parameters.clone());
+                }
+                Parameter::Plain(22..=29, _) => has_off_code = true,
+                Parameter::Plain(..=20, _) => (),
+                _ => has_colour = true,
+            }
+        }
+        let target = (self.wanted & ALL) | if self.wanted & LIGHT != 0 { REVERSE } else { 0 };
+        let needs_reset = self.shown & ALL & !target != 0 || has_reset && self.shown & CLEAN == 0;
+        let mut missing = target & !if needs_reset { 0 } else { self.shown };
+        let is_verbatim =
+            was_as_wanted && !has_colour && (has_off || !has_off_code) && !list.contains(&b':');
+        let may_clear = is_verbatim && has_off_code && self.shown & CLEAN == 0;
+        if missing == 0 && !needs_reset && !has_others && !may_clear {
+            return;
+        }
+        sink.put(introducer);
+        if is_verbatim {
+            sink.put(list);
+        } else {
+            let mut separator: &[u8] = &[];
+            let mut put = |text| {
+                sink.put(core::mem::replace(&mut separator, b";"));
+                sink.put(text);
+            };
+            if needs_reset && (missing != 0 || has_others) {
+                put(b"0");
+            }
+            for digit in b"0123456789".chunks(1) {
+                if missing & 1 != 0 {
+                    put(digit);
+                }
+                missing >>= 1;
+            }
+            for parameter in since_reset.filter(|it| has_others && effect(it).is_none()) {
+                if let Parameter::Plain(_, text) = parameter {
+                    put(text);
+                }
+            }
+        }
         sink.put(b"m");
+        let is_clean = self.shown & CLEAN != 0 || if is_verbatim { has_reset } else { needs_reset };
+        self.shown = target | if is_clean && !has_others { CLEAN } else { 0 };
     }
 }

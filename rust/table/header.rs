@@ -49,6 +49,8 @@ impl Header {
     pub const VERSION: u16 = 1;
     /// The version of one that has any flag from [`Header::ESCAPES`] on, or one of the later maps.
     pub const VERSION_2: u16 = 2;
+    /// The version of one that has any flag from [`Header::DEVICE`] on.
+    pub const VERSION_3: u16 = 3;
 
     /// The last layer describes the system's code set, which is otherwise UTF-8.
     pub const SYSTEM: u16 = 1 << 0;
@@ -64,7 +66,21 @@ impl Header {
     pub const RAW: u16 = 1 << 6;
     /// Some output-only mappings are for several characters.
     pub const JOINED: u16 = 1 << 7;
-    const KNOWN_FLAGS: u16 = 0xff;
+    /// The next string after the shifts and the raw prefixes is a [`Device`](super::Device).
+    pub const DEVICE: u16 = 1 << 8;
+    /// The screen has no colours.
+    pub const MONO: u16 = 1 << 9;
+    /// The Backspace key sends BS.
+    pub const BACKSPACE: u16 = 1 << 10;
+    /// The device has a VT100's motions, and only those later ones that its finals list.
+    pub const FEW_MOTIONS: u16 = 1 << 11;
+    /// It turns attributes off only all at once.
+    pub const RESET_ONLY: u16 = 1 << 12;
+    /// The shift states are code pages. Layer N is page N's, and any later one is common to all.
+    pub const PAGES: u16 = 1 << 13;
+    /// A C1 control that it sends is read as ESC and a letter.
+    pub const C1_KEYS: u16 = 1 << 14;
+    const KNOWN_FLAGS: u16 = 0x7fff;
 
     /// Returns the flags that suggest `escapes`.
     pub fn suggesting(escapes: Escapes) -> u16 {
@@ -82,6 +98,7 @@ impl Header {
     pub fn version(&self) -> u16 {
         let has_later_map = self.nls.is_some_and(|nls| nls as u8 > Nls::Cp950 as u8);
         match has_later_map || self.has(Header::ESCAPES | Header::RAW | Header::JOINED) {
+            _ if self.flags >= Header::DEVICE => Header::VERSION_3,
             true => Header::VERSION_2,
             false => Header::VERSION,
         }
@@ -91,6 +108,12 @@ impl Header {
     #[inline]
     pub fn has(&self, flags: u16) -> bool {
         self.flags & flags != 0
+    }
+
+    /// Returns the number of the string that [`Header::DEVICE`] announces.
+    #[inline]
+    pub(super) fn device_string(&self) -> u16 {
+        u16::from(self.shifts) + u16::from(self.has(Header::RAW))
     }
 
     /// Returns the start of a table with this header.
@@ -152,7 +175,7 @@ impl Header {
 
         require(field(bytes, MAGIC) == Header::MAGIC, Fault::BadMagic, 0)?;
         let version = u16_at(bytes, VERSION);
-        let is_known = matches!(version, Header::VERSION | Header::VERSION_2);
+        let is_known = matches!(version, Header::VERSION..=Header::VERSION_3);
         require(is_known, Fault::BadVersion, VERSION)?;
         let sized = (MIN_SIZE..=MAX_SIZE).contains(&len) && Header::size_field(bytes) == len;
         require(sized, Fault::BadSize, SIZE)?;

@@ -41,6 +41,36 @@ impl Escapes {
     }
 }
 
+/// What becomes of the colours that programs ask for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+#[repr(u8)]
+pub enum Color {
+    /// They are left to the [`Escapes`].
+    #[default]
+    Keep = 0,
+    /// A light or vivid background is reverse video, and no other colour is sent.
+    Mono = 1,
+}
+
+impl Color {
+    /// The whole list.
+    pub const ALL: &[Color] = &[Color::Keep, Color::Mono];
+
+    /// Returns the value that has this number in `GLS_COLOR`.
+    pub fn from_code(code: u32) -> Option<Color> {
+        Color::ALL.get(code as usize).copied()
+    }
+
+    /// Returns the word that commands use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Color::Keep => "keep",
+            Color::Mono => "mono",
+        }
+    }
+}
+
 /// "This prefix, and then so many bytes, are not text."
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RawRule<'a> {

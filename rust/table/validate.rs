@@ -8,9 +8,9 @@
 
 use super::header::{FLAGS, LAYERS, SHIFTS};
 use super::{
-    field, scratch_size, u16_at, Condition, Entry, Fault, Form, Header, Kind, Layer, LoadError,
-    Nls, Output, RawRule, Target, View, MAX_INPUT_LEN, MAX_JOINED, MAX_LAYERS, MAX_OUTPUT_LEN,
-    MAX_SHIFTS, MAX_SHIFT_LEN, MAX_STEP, MAX_SYSTEM_LEN,
+    field, scratch_size, u16_at, Command, Condition, Device, Entry, Fault, Form, Header, Kind,
+    Layer, LoadError, Nls, Output, RawRule, Target, View, MAX_INPUT_LEN, MAX_JOINED, MAX_LAYERS,
+    MAX_OUTPUT_LEN, MAX_PAGES, MAX_SHIFTS, MAX_SHIFT_LEN, MAX_STEP, MAX_SYSTEM_LEN,
 };
 use crate::utf8::take_char;
 
@@ -41,6 +41,8 @@ pub(super) fn validate(bytes: &[u8], scratch: &mut [u8]) -> Result<Header, LoadE
     checker.trees()?;
     checker.shifts()?;
     checker.raw_rules()?;
+    checker.device()?;
+    checker.prefixes()?;
     Ok(header)
 }
 
@@ -189,7 +191,12 @@ impl<'a> Checker<'a> {
         let counted = !device.is_empty() && usize::from(self.header.layers) <= MAX_LAYERS;
         require(counted, Fault::BadLayer, LAYERS)?;
         let shifts = usize::from(self.header.shifts);
-        let counted = shifts <= MAX_SHIFTS && shifts <= self.header.strings.into();
+        let has_pages = self.header.has(Header::PAGES);
+        let allowed = match has_pages {
+            true => 2..=MAX_PAGES.min(device.len()),
+            false => 0..=MAX_SHIFTS,
+        };
+        let counted = allowed.contains(&shifts) && shifts <= self.header.strings.into();
         require(counted, Fault::BadLayer, SHIFTS)?;
 
         for number in 0..self.header.layers {
@@ -197,7 +204,7 @@ impl<'a> Checker<'a> {
             let at = self.header.layer_offset(number.into());
             let understood = layer.to_bytes() == field(self.bytes, at);
             require(understood, Fault::Unsupported, at)?;
-            let sound = usize::from(layer.shifts) >> shifts.max(1) == 0
+            let sound = usize::from(layer.shifts) >> if has_pages { 1 } else { shifts.max(1) } == 0
                 && layer.prefix.is_ascii()
                 && self.serves(layer.input_form)
                 && self.serves(layer.output_form)
@@ -247,7 +254,12 @@ impl<'a> Checker<'a> {
     /// Follows the layers to every header, and measures their sequences.
     fn trees(&mut self) -> Checked {
         let mut growth = Growth::new(self.header.has(Header::SYSTEM));
-        growth.add(self.longest_prefix(RawRule::INPUT), &[]);
+        let control: &[u8] = if self.header.has(Header::C1_KEYS) {
+            b"\x1b["
+        } else {
+            &[]
+        };
+        growth.add(self.longest_prefix(RawRule::INPUT), control);
         for number in 0..self.header.layers {
             let layer = self.view.layer(number);
             let device = self.view.device_layers().contains(&number);
@@ -324,10 +336,30 @@ impl<'a> Checker<'a> {
         while let Some(rule) = RawRule::take(&mut list) {
             require(rule.is_sound(), Fault::BadString, at)?;
         }
-        require(list.is_empty(), Fault::BadString, at)?;
+        require(list.is_empty(), Fault::BadString, at)
+    }
 
-        // When a byte ends a near match, each that was held is sent as a character of its own.
-        let held = self.longest_prefix(RawRule::OUTPUT);
+    fn device(&mut self) -> Checked {
+        if !self.header.has(Header::DEVICE) {
+            return Ok(());
+        }
+        let number = self.header.device_string();
+        let at = self.header.index_offset(number.into());
+        let device = Device::from_bytes(self.list(number, FLAGS)?);
+        let device = device.filter(|it| it.term.iter().all(u8::is_ascii_graphic));
+        let mut list = device.ok_or(Fault::BadString.at(at))?.commands;
+        let pages = u8::from(self.header.has(Header::PAGES)).saturating_mul(self.header.shifts);
+        while let Some(command) = Command::take(&mut list) {
+            require(command.is_sound(pages), Fault::BadString, at)?;
+        }
+        require(list.is_empty(), Fault::BadString, at)
+    }
+
+    /// When a byte ends a near match, each that was held is sent as a character of its own.
+    fn prefixes(&self) -> Checked {
+        let commands = self.view.device().commands().map(|it| it.prefix.len());
+        let held = commands.fold(self.longest_prefix(RawRule::OUTPUT), usize::max);
+        let at = self.header.index_offset(self.header.shifts.into());
         let columns = match self.header.has(Header::SYSTEM) {
             true => held.saturating_mul(2),
             false => held.saturating_add(2),

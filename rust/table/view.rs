@@ -2,7 +2,7 @@
 
 //! Reading a table in place. Nothing here can panic, even on bytes that were never validated.
 
-use super::{field, u16_at, Action, Entry, Header, Kind, Layer, RawRule, MAX_INPUT_LEN};
+use super::{field, u16_at, Action, Device, Entry, Header, Kind, Layer, RawRule, MAX_INPUT_LEN};
 use core::ops::{Deref, Range};
 
 /// What an input sequence stands for.
@@ -235,6 +235,31 @@ impl<'a> View<'a> {
             false => &[],
         };
         core::iter::from_fn(move || RawRule::take(&mut list))
+    }
+
+    /// Returns what the table says of the device itself, which may be nothing.
+    #[inline]
+    pub fn device(&self) -> Device<'a> {
+        let string = || Device::from_bytes(self.string(self.header.device_string()));
+        let device = self.header.has(Header::DEVICE).then(string);
+        device.flatten().unwrap_or_default()
+    }
+
+    /// Returns whether some of what programs write is not text: raw bytes, or a command.
+    pub fn has_raw_output(&self) -> bool {
+        self.raw_rules()
+            .any(|rule| rule.directions & RawRule::OUTPUT != 0)
+            || !self.device().commands.is_empty()
+    }
+
+    /// Returns a bit for each shift state in which the codes of `layer`, by its `number`, may be sent.
+    #[inline]
+    pub(crate) fn shifts_of(&self, number: u8, layer: &Layer) -> u16 {
+        match self.header.has(Header::PAGES) {
+            true if number < self.header.shifts => 1 << (number % 16),
+            true => u16::MAX,
+            false => layer.shifts.into(),
+        }
     }
 
     /// Visits every entry that a layer leads to.

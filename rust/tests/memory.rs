@@ -7,7 +7,7 @@ use gls_core::ldterm::{Ldterm, Termios};
 #[test]
 fn a_line_is_small_enough_for_the_stack() {
     let size = size_of::<Ldterm<Vec<u8>>>();
-    assert!(size <= 768, "{size}");
+    assert!(size <= 832, "{size}");
 }
 
 #[test]

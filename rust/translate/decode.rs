@@ -144,7 +144,7 @@ impl Machine for Decoder {
         sink: &mut Sink<'_>,
     ) -> Option<usize> {
         let ascii = char::from(*bytes.first()?);
-        if self.raw.pass(ascii as u8, sink) {
+        if self.raw.pass(codec.view, ascii as u8, sink) {
             return Some(1);
         }
         if self.parser.takes(ascii) && codec.view.header().has(Header::DEVICE_CONTROLS) {
@@ -154,9 +154,9 @@ impl Machine for Decoder {
         match Prefix::find(codec.view, RawRule::INPUT, bytes, last) {
             Prefix::Unfinished => return None,
             Prefix::Absent => (),
-            Prefix::Whole(len, raw) => {
+            Prefix::Whole(len, arguments) => {
                 sink.put(bytes.get(..len)?);
-                (self.raw, self.parser) = (raw, Parser::default());
+                (self.raw, self.parser) = (Raw::new(codec.view, &arguments), Parser::default());
                 return Some(len);
             }
         }
@@ -171,6 +171,10 @@ impl Machine for Decoder {
         }
         match target {
             Target::Undefined => self.replace(codec, sink),
+            Target::Char(c @ '\u{80}'..'\u{a0}') if codec.view.header().has(Header::C1_KEYS) => {
+                self.emit(codec, '\x1b', sink);
+                self.emit(codec, char::from(c as u8 ^ 0xc0), sink);
+            }
             Target::Char(c) => self.emit(codec, c, sink),
             Target::Text(mut text, action) => {
                 // A shift sequence starts with an ESC of its own, which ends any other.

@@ -11,7 +11,7 @@ use super::spell::{Shifts, Spelt};
 use super::{Codec, Progress};
 use crate::equivalent::letters;
 use crate::lookalike::lookalike;
-use crate::sequence::{self, Parser, Role, Source, MAX_SEQUENCE, SI, SO};
+use crate::sequence::{self, Attributes, Parser, Role, Source, MAX_SEQUENCE, SI, SO};
 use crate::sink::Sink;
 use crate::table::{Escapes, Header, RawRule, Sequence, MAX_OUTPUT_LEN, MAX_SHIFT_LEN, MAX_STEP};
 use crate::utf8::Read;
@@ -58,6 +58,7 @@ impl Stream {
 pub struct Encoder {
     stream: Stream,
     shift: Shift,
+    attributes: Attributes,
     /// See [`Self::take_hidden`].
     hidden: usize,
 }
@@ -79,11 +80,40 @@ impl Encoder {
     /// Notes that queued output was thrown away, so the next character must shift afresh.
     pub fn forget_shift(&mut self) {
         self.shift.forget();
+        self.attributes.forget();
+        if self.is_in_command() {
+            self.stream.raw = Raw::default();
+        }
     }
 
     /// Forgets a sequence that the filter had not seen the end of, when the filter changes.
     pub fn forget_sequence(&mut self) {
         self.stream.parser = Parser::default();
+        self.attributes = Attributes::default();
+    }
+
+    /// Returns whether more of one of the device's commands is to come.
+    #[inline]
+    pub(crate) fn is_in_command(&self) -> bool {
+        self.stream.raw.is_command()
+    }
+
+    /// Returns whether `control`, as the next byte, would be part of a prefix or of its arguments.
+    #[inline]
+    pub(crate) fn takes_raw(&self, codec: &Codec<'_>, control: u8) -> bool {
+        self.stream.raw.is_open() || self.is_in_prefix() && self.continues_prefix(codec, control)
+    }
+
+    #[inline(never)]
+    fn continues_prefix(&self, codec: &Codec<'_>, byte: u8) -> bool {
+        let held = self.stream.held;
+        match Prefix::find(codec.view, RawRule::OUTPUT, &held.with(byte), false) {
+            Prefix::Whole(len, arguments) => {
+                len > held.len() || Raw::new(codec.view, &arguments).is_open()
+            }
+            Prefix::Unfinished => true,
+            Prefix::Absent => false,
+        }
     }
 
     /// Returns whether the next byte is part of a sequence, as far as the table and the filter tell.
@@ -127,7 +157,7 @@ impl Encoder {
         self.attempt(dst, |encoder, sink| {
             encoder.settle(codec, &held, true, sink);
             encoder.shift.go_home(codec, sink);
-            encoder.stream = Stream::default();
+            (encoder.stream, encoder.attributes) = Default::default();
             0
         })
     }
@@ -143,8 +173,7 @@ impl Encoder {
     }
 
     fn shifts(&self, codec: &Codec<'_>) -> Shifts {
-        self.shift
-            .choices(codec, self.stream.parser.is_in_string())
+        self.shift.choices(codec, self.stream.parser.is_in_string())
     }
 
     /// Sends a code, if there is one, and returns whether there was.
@@ -164,7 +193,7 @@ impl Encoder {
         let is_control = c.is_control() && self.shift.is_programs(codec);
         match spelt {
             Some(spelt) if (is_structure(c) || is_control) && codec.has_ascii_controls() => {
-                self.shift.go_home(codec, sink);
+                self.shift.leave_text(codec, sink);
                 sink.put(spelt.bytes.as_slice());
                 true
             }
@@ -207,7 +236,7 @@ impl Encoder {
 
     fn emit(&mut self, codec: &Codec<'_>, c: char, role: Role, sink: &mut Sink<'_>) {
         if self.is_literal(codec, c, role) {
-            self.shift.go_home(codec, sink);
+            self.shift.leave_text(codec, sink);
             sink.put(&[c as u8]);
         } else if !self.send(codec, c, sink) {
             self.send_stand_in(codec, c, sink);
@@ -225,6 +254,10 @@ impl Encoder {
                 return len;
             }
             whole = codec.compose(c, rest).unwrap_or(whole);
+            if codec.has_pages() {
+                let page = codec.best_page(whole.0, rest, self.shifts(codec));
+                self.shift.prepare(codec, page, sink);
+            }
         }
         self.emit(codec, whole.0, Role::Text, sink);
         whole.1
@@ -247,15 +280,20 @@ impl Encoder {
     fn release(&mut self, codec: &Codec<'_>, sink: &mut Sink<'_>) {
         let mut room = [0; MAX_SEQUENCE];
         let mut kept = Sink::new(&mut room);
-        sequence::review(self.stream.parser.sequence(), codec.escapes, &mut kept);
+        let (sequence, mut attributes) = (self.stream.parser.sequence(), self.attributes);
+        (codec.filter).review(codec.view, sequence, &mut attributes, &mut kept);
         let is_sendable = |&byte: &u8| match codec.has_ascii_controls() {
             true => matches!(byte, b' '..=b'~') || codec.has(byte.into()),
             false => codec.byte_for(byte.into()).is_some(),
         };
-        let Some(kept @ [_, ..]) = kept.written().filter(|it| it.iter().all(is_sendable)) else {
+        let Some(kept) = kept.written().filter(|it| it.iter().all(is_sendable)) else {
             return self.stream.parser.abandon();
         };
-        self.shift.go_home(codec, sink);
+        self.attributes = attributes;
+        if kept.is_empty() {
+            return self.stream.parser.abandon();
+        }
+        self.shift.leave_text(codec, sink);
         for &byte in kept {
             self.emit(codec, byte.into(), Role::Part, sink);
         }
@@ -292,16 +330,19 @@ impl Encoder {
         sink: &mut Sink<'_>,
     ) -> Option<usize> {
         let mut len = self.stream.parser.skippable(bytes);
-        if self.stream.raw.pass(*bytes.first()?, sink) {
+        if self.stream.raw.pass(codec.view, *bytes.first()?, sink) {
             len = 1;
         } else if !self.is_in_sequence() {
             match Prefix::find(codec.view, RawRule::OUTPUT, bytes, last) {
                 Prefix::Unfinished => return None,
                 Prefix::Absent => (),
-                Prefix::Whole(prefix, raw) => {
-                    self.shift.go_home(codec, sink);
+                Prefix::Whole(prefix, arguments) => {
+                    self.shift.leave_text(codec, sink);
                     sink.put(bytes.get(..prefix)?);
-                    (len, self.stream.raw) = (prefix, raw);
+                    (len, self.stream.raw) = (prefix, Raw::new(codec.view, &arguments));
+                    if let Some(page) = arguments.page() {
+                        self.shift.turn_to(page);
+                    }
                 }
             }
         }
@@ -331,7 +372,7 @@ impl Machine for Encoder {
             let Some((run, rest @ [_, ..])) = src.split_at_checked(stop.0) else {
                 return stop;
             };
-            if let Some(after) = lanes::pass_sequence(codec, src, dst, stop) {
+            if let Some(after) = lanes::pass_sequence(codec, src, dst, stop, &mut self.attributes) {
                 if codec.is_filtered() {
                     // All but its ESC is printable.
                     self.hide(after.0.wrapping_sub(stop.0).wrapping_sub(1));

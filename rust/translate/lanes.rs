@@ -11,9 +11,8 @@ use super::index::{
     UTF8_SIZE,
 };
 use super::{Charset, Codec};
-use crate::sequence::{review, MAX_SEQUENCE};
+use crate::sequence::{Attributes, MAX_SEQUENCE};
 use crate::sink::Sink;
-use crate::table::Escapes;
 use crate::utf8::{read_utf8, Read};
 use crate::work;
 
@@ -52,18 +51,18 @@ pub(super) struct Lane<'a> {
 impl<'a> Lane<'a> {
     #[inline]
     pub(super) fn for_input(codec: &Codec<'a>) -> Option<Self> {
-        Self::new(codec, DECODE_PLAN, Escapes::All)
+        Self::new(codec, DECODE_PLAN, false)
     }
 
     #[inline]
     pub(super) fn for_output(codec: &Codec<'a>) -> Option<Self> {
         // Only this kind of slot can hold a double-byte code.
         let may_widen = |lane: &Self| codec.narrow && matches!(lane.slots, Slots::Bytes(_));
-        Self::new(codec, ENCODE_PLAN, codec.escapes).filter(|lane| !may_widen(lane))
+        Self::new(codec, ENCODE_PLAN, codec.is_filtered()).filter(|lane| !may_widen(lane))
     }
 
     #[inline]
-    fn new(codec: &Codec<'a>, direction: usize, escapes: Escapes) -> Option<Self> {
+    fn new(codec: &Codec<'a>, direction: usize, is_filtered: bool) -> Option<Self> {
         let (index, plan) = (codec.index, Plan(codec.index[direction]));
         let is_large = (direction == DECODE_PLAN) == Plan(index[DECODE_PLAN]).has(Plan::UTF8);
         let area = &index[if is_large { LARGE } else { SMALL }..];
@@ -71,7 +70,7 @@ impl<'a> Lane<'a> {
             true => Slots::Utf8(area.first_chunk()?),
             false => Slots::Bytes(area.first_chunk().filter(|_| plan.has(Plan::BYTES))?),
         };
-        let floor = match plan.has(Plan::ASCII) && escapes == Escapes::All {
+        let floor = match plan.has(Plan::ASCII) && !is_filtered {
             true => Some(Floor(0)),
             false => plan
                 .has(Plan::PRINTABLE)
@@ -118,6 +117,7 @@ pub(super) fn pass_sequence(
     src: &[u8],
     dst: &mut [u8],
     at: Position,
+    attributes: &mut Attributes,
 ) -> Option<Position> {
     let rest = src
         .get(at.0..)
@@ -132,7 +132,9 @@ pub(super) fn pass_sequence(
                 tail = after;
             }
             let parameters = body.len().wrapping_sub(tail.len());
-            matches!(tail.first()?, b'@'..=b'~').then_some(parameters.wrapping_add(3))?
+            // The PC's save and restore may become DEC's, which take in the graphic sets.
+            matches!(tail.first()?, b'@'..=b'r' | b't' | b'v'..=b'~')
+                .then_some(parameters.wrapping_add(3))?
         }
         _ => return None,
     };
@@ -141,8 +143,11 @@ pub(super) fn pass_sequence(
         return None;
     }
     let mut sink = Sink::new(dst.get_mut(at.1..)?);
-    review(rest.get(..len)?, codec.escapes, &mut sink);
-    Some(past(at, len, sink.written()?.len()))
+    let mut after = *attributes;
+    (codec.filter).review(codec.view, rest.get(..len)?, &mut after, &mut sink);
+    let written = sink.written().filter(|it| it.len() <= MAX_SEQUENCE)?;
+    *attributes = after;
+    Some(past(at, len, written.len()))
 }
 
 /// Returns the next `N` bytes of input and `M` bytes of room, if there are that many.

@@ -45,6 +45,11 @@ impl Shift {
         self.state = State::Unknown;
     }
 
+    /// Notes that a program has selected one of the table's code pages, or another.
+    pub(super) fn turn_to(&mut self, page: Option<u8>) {
+        self.state = page.map_or(State::Unknown, State::Table);
+    }
+
     /// With one shift state there is nothing to forget, and the lane must not stay shut.
     #[inline]
     pub(super) fn recall(&mut self, codec: &Codec<'_>) {
@@ -86,10 +91,10 @@ impl Shift {
     pub(super) fn choices(&self, codec: &Codec<'_>, is_in_string: bool) -> Shifts {
         Shifts {
             current: match self.state {
-                State::Table(shift) => 1 << (shift % 8),
+                State::Table(shift) => 1 << (shift % 16),
                 _ => codec.every_shift(),
             },
-            allowed: if is_in_string { 1 } else { u8::MAX },
+            allowed: if is_in_string { 1 } else { u16::MAX },
         }
     }
 
@@ -115,6 +120,13 @@ impl Shift {
             });
         }
         self.state = State::Table(shift);
+    }
+
+    /// Gets ready for a sequence, which is the same in every code page.
+    pub(super) fn leave_text(&mut self, codec: &Codec<'_>, sink: &mut Sink<'_>) {
+        if !codec.has_pages() {
+            self.go_home(codec, sink);
+        }
     }
 
     /// Returns the device to the state that the program takes it to be in.

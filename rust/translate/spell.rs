@@ -17,14 +17,14 @@ const MAX_MARKS: usize = MAX_JOINED - 1;
 #[derive(Clone, Copy)]
 pub(super) struct Shifts {
     /// Several, if it is not known.
-    pub(super) current: u8,
-    pub(super) allowed: u8,
+    pub(super) current: u16,
+    pub(super) allowed: u16,
 }
 
 impl Shifts {
     pub(super) const INITIAL: Shifts = Shifts {
         current: 1,
-        allowed: u8::MAX,
+        allowed: u16::MAX,
     };
 }
 
@@ -40,9 +40,9 @@ pub(super) struct Spelt<'a> {
 impl<'a> Codec<'a> {
     /// Returns a bit for each of the table's shift states.
     #[inline]
-    pub(super) fn every_shift(&self) -> u8 {
+    pub(super) fn every_shift(&self) -> u16 {
         let states = self.view.header().shifts.max(1);
-        !u8::MAX.checked_shl(states.into()).unwrap_or(0)
+        !u16::MAX.checked_shl(states.into()).unwrap_or(0)
     }
 
     /// Returns the first code that `find` gives and that needs no shift, or else the first.
@@ -52,8 +52,9 @@ impl<'a> Codec<'a> {
         find: impl Fn(&Layer) -> Option<Spelling<'a>>,
     ) -> Option<Spelt<'a>> {
         let mut shifted = None;
-        for layer in self.view.device_layers().map(|n| self.view.layer(n)) {
-            let usable = layer.shifts & shifts.allowed;
+        for number in self.view.device_layers() {
+            let layer = self.view.layer(number);
+            let usable = self.view.shifts_of(number, &layer) & shifts.allowed;
             let suits = usable & shifts.current == shifts.current;
             if !suits && (usable == 0 || shifted.is_some()) {
                 continue;

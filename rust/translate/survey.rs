@@ -9,7 +9,8 @@ use super::index::{
 };
 use super::machine::Machine;
 use super::{Charset, Codec, Decoder, Encoder};
-use crate::table::{Escapes, Form, Header, Table, Target, View};
+use crate::sequence::Filter;
+use crate::table::{Escapes, Form, Table, Target, View};
 use crate::utf8::Read;
 
 /// Fills `index` for a table and its charset. It serves whatever options a [`Codec`] is given.
@@ -70,7 +71,7 @@ impl Survey<'_, '_> {
             ]
         };
         let passes_sequences = Plan(encode).has(Plan::PRINTABLE)
-            && !view.header().has(Header::RAW)
+            && !view.has_raw_output()
             && self.probe::<Encoder>(b"\x1b[m", Escapes::All) == *b"\x1b[m\x03";
         // Only now do the lanes open, so every probe took the general step.
         self.index[DECODE_PLAN] = decode;
@@ -110,8 +111,12 @@ impl Survey<'_, '_> {
             view: self.view,
             charset: self.charset,
             index: self.index,
-            escapes,
+            filter: Filter {
+                escapes: Some(escapes),
+                color: None,
+            },
             narrow: false,
+            ahead: &[],
         }
     }
 

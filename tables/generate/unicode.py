@@ -39,36 +39,43 @@ BY_SHAPE = {
     '"': "¨ʺ˝“”„‟″‶❝❞〃〝〞〟",
     ",": "¸‚、､",
     ".": "·˙․‥…‧⋅⋯・･。｡",
-    "-": "_~\u00ad¯ˉ˗‐‑‒–—―‾⁃⁻₋−⎯⎺⎻⎼ーｰ➖",
+    "-": "_~\u00ad¯ˉ˗‐‑‒–—―‾⁃⁻₋−⎯⎺⎻⎼ーｰ➖▔▱",
     "_": "ˍ‗⎽␣▁",
     "~": "˜⁓∼≈〜〰",
     "^": "ˆ˄‸↑↟↥⇑⇡⇧∧⌃▲△▴▵⬆",
-    "v": "ˇ˅↓↡↧⇓⇣⇩∨⌄▼▽▾▿⬇✓✔",
-    "<": "«˂‹←↞↤↩⇐⇠⇦≤≪◀◁◂◃◄◅❮⟨⟵⟸⬅\u2329〈《",
-    ">": "»˃›→↠↦↪↳⇒⇢⇨≥≫▶▷▸▹►▻❯➔➜➡➤⟩⟶⟹\u232a〉》",
-    "*": "•‣⁎∗∙⋆★☆◆◉●♦✱✳✶⚫⬤⭐",
-    "o": "∘○◇◊◌◎◦◯⚪ø",
-    "#": "■□▪▫▮◼◻⬛⬜♯",
-    "x": "×✕✖✗✘❌⨯",
-    "+": "†‡➕",
+    "v": "ˇ˅↓↡↧⇓⇣⇩∨⌄▼▽▾▿⬇✓✔☑✅🗹",
+    "<": "«˂‹←↞↤↩⇐⇠⇦≤≪◀◁◂◃◄◅❮⟨⟵⟸⬅\u2329〈《↲↵⏎⏴❰",
+    ">": "»˃›→↠↦↪↳⇒⇢⇨≥≫▶▷▸▹►▻❯➔➜➡➤⟩⟶⟹\u232a〉》⏵❱➦➥",
+    "*": "•‣⁎∗∙⋆★☆◆◉●♦✱✳✶⚫⬤⭐⏺⬢✢✻✽⚙",
+    "o": "∘○◇◊◌◎◦◯⚪ø☐❍❏◐◑◒◓◔◕",
+    "#": "■□▪▫▮◼◻⬛⬜♯▰◾◽",
+    "x": "×✕✖✗✘❌⨯☒⊠❎",
+    "+": "†‡➕✚⎿",
     "=": "≡═゠",
     "/": "÷⁄∕╱⧸",
     "\\": "∖╲⧹",
-    "|": "¦ǀ‖∣∥⎜⎟⎢⎥⎪↕▏▕",
-    "!": "|¡ǃ❗",
+    "|": "¦ǀ‖∣∥⎜⎟⎢⎥⎪↕▏▕⎸⎹▎▍⇕",
+    "!": "|¡ǃ❗⚠⚡",
     ":": "ː∶⋮",
     "(": "[{❨〔",
     ")": "]}❩〕",
     "[": "⟦「『【〖｢",
     "]": "⟧」』】〗｣",
-    " ": "\u1680\u2800",
+    " ": "\u1680",
     "D": "Ð",
     "X": "╳",
+    "Y": "⎇",
     "d": "ð",
     "i": "ı",
     "j": "ȷ",
     "u": "µ",
 }
+
+# Powerline's private characters: a branch, a line number, a lock and a column; then its separators, by which way they lean.
+POWERLINE = dict(zip(map(chr, range(0xE0A0, 0xE0A4)), "YL*C", strict=True))
+POWERLINE |= dict(zip(map(chr, range(0xE0B0, 0xE0D8)), r">><<))((\\////\\>><<><><><><>>>>>>>><<<>", strict=True))
+# Graphs are drawn in Braille. This is for each number of dots.
+BY_DENSITY = " ..::++##"
 
 # Characters that are drawn alike, which no decomposition relates. Each leads to the next, and the last to the first.
 SAME_SHAPE = ["µμ", "Δ∆", "Σ∑", "Π∏", "φϕ", "·∙⋅", "—―", "◆♦", "ÐĐ"]
@@ -123,8 +130,14 @@ def lookalike(char: str) -> str | None:
     if char.isascii():
         return char.upper() if char in string.ascii_lowercase else None
     name = ucd.name(char, "")
+    if char in POWERLINE:
+        return POWERLINE[char]
+    if name.startswith("BRAILLE PATTERN"):
+        return BY_DENSITY[(ord(char) & 0xFF).bit_count()]
     if name.startswith("BOX DRAWINGS"):
         return box_piece(name)
+    if border := re.fullmatch(r"(VERTICAL|HORIZONTAL|.* AND .*) ONE EIGHTH BLOCK(-\d)?", name):
+        return {"VERTICAL": "|", "HORIZONTAL": "-"}.get(border[1], "+")
     if "\u2580" <= char <= "\u259f" or name.startswith("BLOCK SEXTANT"):
         return "#"
     if letter := re.fullmatch(r"LATIN (CAPITAL|SMALL) LETTER ([A-Z]) WITH (?!SMALL).*", name):

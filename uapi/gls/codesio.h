@@ -34,9 +34,19 @@
 #define GLS_NARROW	0xC532		/* int, 0 or 1		its size */
 #define GLS_READ	0xC533		/* GLS_BUDGET bytes	0 */
 #define GLS_REVOKE	0xC534		/* codeset_name_t	its size */
+#define GLS_COLOR	0xC535		/* int			its size */
+#define GLS_FLOW	0xC536		/* int			its size */
 
-/* GLS_ESCAPES and GLS_NARROW return the earlier value. Given this, they change nothing. */
+/* The requests that take an int return the earlier value. Given this, they change nothing. */
 #define GLS_QUERY	(-1)
+
+/* Values for GLS_COLOR. */
+#define GLS_COLOR_KEEP		0	/* colours are left to GLS_ESCAPES */
+#define GLS_COLOR_MONO		1	/* a light background is reverse video; no colour is sent */
+
+/* Values for GLS_FLOW. */
+#define GLS_FLOW_TERMIOS	0	/* as IXON says */
+#define GLS_FLOW_XONXOFF	1	/* the device's XON and XOFF are always obeyed */
 
 struct gls_loaded {
 	codeset_name_t name;

@@ -26,6 +26,7 @@ typedef struct codeset_name {
 #define GLS_MAGIC	"\211GLS"
 #define GLS_VERSION	1
 #define GLS_VERSION_2	2	/* needed for the flags from 0x10 on, and the maps from 6 on */
+#define GLS_VERSION_3	3	/* needed for the flags from 0x100 on */
 
 /* Bits of ct_flags. */
 #define GLS_TABLE_SYSTEM		0x01	/* the last layer is the system's code set */
@@ -35,6 +36,21 @@ typedef struct codeset_name {
 #define GLS_TABLE_ESCAPES		0x30	/* the suggested GLS_ESCAPES_*, shifted left by 4 */
 #define GLS_TABLE_RAW			0x40	/* string ct_shifts lists prefixes of raw bytes */
 #define GLS_TABLE_JOINED		0x80	/* some outputs are for several characters */
+#define GLS_TABLE_DEVICE		0x100	/* the next string describes the device */
+#define GLS_TABLE_MONO			0x200	/* its screen has no colours */
+#define GLS_TABLE_BACKSPACE		0x400	/* its Backspace key sends BS */
+#define GLS_TABLE_FEW_MOTIONS		0x800	/* it lacks the motions that its finals omit */
+#define GLS_TABLE_RESET_ONLY		0x1000	/* it turns attributes off only all at once */
+#define GLS_TABLE_PAGES			0x2000	/* the shift states are code pages */
+#define GLS_TABLE_C1_KEYS		0x4000	/* its C1 controls are read in their 7-bit form */
+
+/* The first byte of each step of a device's command. */
+#define GLS_STEP_BYTES	1
+#define GLS_STEP_UNTIL	2
+#define GLS_STEP_LENGTH	3
+#define GLS_STEP_DATA	4
+#define GLS_STEP_REPEAT	5
+#define GLS_STEP_PAGE	6
 
 /* Which ECMA-48 sequences the device is sent. */
 #define GLS_ESCAPES_ALL		0

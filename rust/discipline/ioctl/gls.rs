@@ -4,9 +4,13 @@
 
 use super::Request;
 use crate::{
-    discipline::tables::{Selection, TableBytes},
+    discipline::{
+        state::State,
+        tables::{Selection, TableBytes},
+    },
+    euc::Modes,
     registry::{Entry, BUDGET, MAX_TABLES},
-    table::{self, CodeId, Escapes, Name, Table, MIN_SIZE},
+    table::{self, CodeId, Color, Escapes, Name, Table, MIN_SIZE},
     tty::{task, Abi},
 };
 use kernel::prelude::*;
@@ -24,12 +28,14 @@ const GLS_ESCAPES: u32 = 0xc531;
 const GLS_NARROW: u32 = 0xc532;
 const GLS_READ: u32 = 0xc533;
 const GLS_REVOKE: u32 = 0xc534;
+const GLS_COLOR: u32 = 0xc535;
+const GLS_FLOW: u32 = 0xc536;
 
 pub(super) fn is_request(cmd: u32) -> bool {
-    matches!(cmd, GLS_LOAD..=GLS_STATUS | GLS_LINE..=GLS_REVOKE)
+    matches!(cmd, GLS_LOAD..=GLS_STATUS | GLS_LINE..=GLS_FLOW)
 }
 
-/// As the argument of `GLS_ESCAPES` or `GLS_NARROW`, this changes nothing.
+/// As the argument of an option's request, this changes nothing.
 const GLS_QUERY: c_int = -1;
 
 const GLS_MODE_INPUT: u32 = 0x01;
@@ -56,6 +62,10 @@ fn bit(is_set: bool, bit: u32) -> u32 {
     }
 }
 
+fn switch(value: u32) -> Option<bool> {
+    (value <= 1).then_some(value == 1)
+}
+
 impl Request<'_> {
     pub(super) fn gls(&self, cmd: u32) -> Result {
         match cmd {
@@ -72,6 +82,8 @@ impl Request<'_> {
             GLS_NARROW => self.set_narrow(),
             GLS_READ => self.copy_selected(),
             GLS_REVOKE => self.revoke(),
+            GLS_COLOR => self.set_color(),
+            GLS_FLOW => self.set_flow(),
             _ => Err(EINVAL),
         }
     }
@@ -199,25 +211,52 @@ impl Request<'_> {
         }
     }
 
-    fn set_escapes(&self) -> Result {
+    /// Returns an option as `get` finds it, having given it any new value that `parse` takes.
+    fn exchange_option<T: Copy>(
+        &self,
+        get: impl FnOnce(&State) -> c_int,
+        parse: impl FnOnce(u32) -> Option<T>,
+        set: impl Fn(&mut Modes, T),
+    ) -> Result {
         let wanted = c_int::from_ne_bytes(self.exchanged()?);
-        let previous = self.line.state.lock().escapes();
+        let previous = get(&self.line.state.lock());
         if wanted != GLS_QUERY {
-            let escapes = Escapes::from_code(wanted as u32).ok_or(EINVAL)?;
-            self.change_modes(|modes| modes.options.escapes = Some(escapes))?;
+            let value = parse(wanted as u32).ok_or(EINVAL)?;
+            self.change_modes(|modes| set(modes, value))?;
         }
-        self.reply(&(previous as c_int).to_ne_bytes())
+        self.reply(&previous.to_ne_bytes())
+    }
+
+    fn set_escapes(&self) -> Result {
+        self.exchange_option(
+            |state| state.filter().0 as c_int,
+            Escapes::from_code,
+            |modes, escapes| modes.options.escapes = Some(escapes),
+        )
     }
 
     fn set_narrow(&self) -> Result {
-        let wanted = c_int::from_ne_bytes(self.exchanged()?);
-        let previous = self.line.state.lock().ldterm.modes().options.narrow;
-        match wanted {
-            GLS_QUERY => (),
-            0 | 1 => self.change_modes(|modes| modes.options.narrow = wanted == 1)?,
-            _ => return Err(EINVAL),
-        }
-        self.reply(&c_int::from(previous).to_ne_bytes())
+        self.exchange_option(
+            |state| state.ldterm.modes().options.narrow.into(),
+            switch,
+            |modes, is_on| modes.options.narrow = is_on,
+        )
+    }
+
+    fn set_color(&self) -> Result {
+        self.exchange_option(
+            |state| state.filter().1 as c_int,
+            Color::from_code,
+            |modes, color| modes.handling.color = Some(color),
+        )
+    }
+
+    fn set_flow(&self) -> Result {
+        self.exchange_option(
+            |state| state.ldterm.modes().handling.holds_flow.into(),
+            switch,
+            |modes, is_on| modes.handling.holds_flow = is_on,
+        )
     }
 
     fn list(&self) -> Result {
@@ -261,8 +300,8 @@ impl Request<'_> {
         let is_port = state.settings.port().is_some();
         let has_port_table = is_port && state.settings.uses_port_table();
         drop(state);
-        let (wire, asked) = self.wire_flow();
-        let told = wire.for_driver(asked).unwrap_or(asked);
+        let (wire, asked, told) = self.wire_flow();
+        let told = told.unwrap_or(asked);
 
         let mut line = [0; 8];
         line[0] = bit(is_port, GLS_LINE_PORT)

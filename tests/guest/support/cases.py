@@ -10,10 +10,11 @@ import termios
 import time
 import unittest
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from . import PATIENCE, wait_until
-from .screen import shown
+from .screen import grid, shown
 
 GLS_TIMEOUT = 0xC525
 #: Seconds of silence after which nothing more is taken to be coming.
@@ -57,38 +58,58 @@ class Line(unittest.TestCase):
     def wire(self, expected: bytes) -> None:
         self.assertEqual(receive(self.device, len(expected)).hex(" "), expected.hex(" "), "what the device received")
 
-    def shows(self, model: str, expected: str) -> None:
-        while more := receive(self.device, shown(model, self.received) != expected):
+    def shows(self, model: str, expected: str, view: Callable[[str, bytes], str] = shown) -> None:
+        while more := receive(self.device, view(model, self.received) != expected):
             self.received += more
-        self.assertEqual(shown(model, self.received), expected, self.received)
+        self.assertEqual(view(model, self.received), expected, self.received)
+
+    def never(self, byte: bytes) -> None:
+        received = receive(self.device, 1)
+        self.assertTrue(received and byte not in received, received)
+
+    def stopped(self) -> None:
+        os.set_blocking(self.program, False)
+        with suppress(BlockingIOError):
+            os.write(self.program, b"x")
+        os.set_blocking(self.program, True)
+        self.assertFalse(select.select([self.device], [], [], 10 * QUIET)[0], "the device has received something")
 
     def play(self, steps: list[str]) -> None:
         commands = {"stty": "stty", "euc": "eucset"}
-        transfers = {"type": self.type, "write": self.write, "read": self.read, "wire": self.wire}
+        transfers = {"type": self.type, "write": self.write, "read": self.read, "wire": self.wire, "never": self.never}
         for step in steps:
             verb, *words = step.split()
             if verb in commands:
                 self.command(commands[verb], *words)
             elif verb == "table":
                 self.select(*words)
-            elif verb == "shows":
-                self.shows(*step.split(maxsplit=2)[1:])
+            elif verb in ("shows", "grid"):
+                self.shows(words[0], step.split(maxsplit=2)[2], shown if verb == "shows" else grid)
+            elif verb == "size":
+                self.assertEqual(termios.tcgetwinsize(self.program), tuple(map(int, words)))
+            elif verb == "stopped":
+                self.stopped()
             elif verb == "wait":
                 time.sleep(float(words[0]))
-            else:
+            elif step != "needs module":
                 transfers[verb](bytes.fromhex("".join(words)))
 
 
 class RelayedLine(Line):
     """The same through glsrun's relay, whose pty then stands for the program."""
 
+    is_relayed = False
+
     @staticmethod
     def can_play(steps: list[str]) -> bool:
-        """A relay has one table from start to end, and no EUC widths."""
-        selections = [step for step in steps if step.startswith(("table", "euc"))]
-        return selections == steps[:1] and steps[0].startswith("table") and steps[0] != "table off"
+        """A relay starts with a table, has no EUC widths, and cannot tell echo from output."""
+        is_barred = any(step.startswith("euc") or step == "needs module" for step in steps)
+        return steps[0].startswith("table") and steps[0] != "table off" and not is_barred
 
     def select(self, *arguments: str) -> None:
+        if self.is_relayed:
+            super().select(*arguments)
+            return
         report = ["sh", "-c", "trap '' INT QUIT TSTP; tty >&2; exec sleep infinity"]
         relay = subprocess.Popen(
             ["glsrun", "--relay", *arguments, "--", *report], stdin=self.program, stderr=subprocess.PIPE
@@ -96,8 +117,9 @@ class RelayedLine(Line):
         self.enterContext(relay)
         self.addCleanup(relay.terminate)
         assert relay.stderr
-        outer = self.program
-        self.program = os.open(relay.stderr.readline().strip(), os.O_RDWR | os.O_NOCTTY)
+        outer, self.is_relayed = self.program, True
+        name = next(line for line in relay.stderr if line.startswith(b"/dev/"))
+        self.program = os.open(name.strip(), os.O_RDWR | os.O_NOCTTY)
         self.addCleanup(os.close, self.program)
         wait_until(lambda: not termios.tcgetattr(outer)[3] & termios.ICANON, "the relay has the line")
 
@@ -125,7 +147,18 @@ def add_cases(tests: type[Line], file: Path) -> None:
     for case in cases:
         title, *steps = case.split("\n")
         name = "test_" + "_".join("".join(c if c.isalnum() else " " for c in title).split())
-        if hasattr(tests, name) or not any(step.startswith(("read", "wire", "shows")) for step in steps):
+        if hasattr(tests, name) or not any(step.startswith(("read", "wire", "shows", "grid", "size", "never", "stopped")) for step in steps):
             raise ValueError(f"{file}: {title!r} is there twice, or checks nothing")
         if tests.can_play(steps):
             setattr(tests, name, test_of(steps))
+
+
+def make_classes(way: type[Line], module: str) -> dict[str, type[Line]]:
+    """Returns a class of tests for each of our files of cases, and for the file $GLS_CASES."""
+    files = {file.stem.title().replace("-", ""): file for file in sorted(Path(__file__).parents[1].glob("*.cases"))}
+    if outside := os.environ.get("GLS_CASES"):
+        files["Outside"] = Path(outside)
+    classes = {name: type(name, (way,), {"__module__": module}) for name in files}
+    for name, file in files.items():
+        add_cases(classes[name], file)
+    return classes

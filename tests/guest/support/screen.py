@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: MIT OR GPL-2.0
-"""As much of a DEC terminal as it takes to say what it shows."""
+"""As much of a DEC terminal, or of a receipt printer, as it takes to say what it shows."""
 
 import re
 
@@ -25,6 +25,8 @@ TOKEN = re.compile(r"\x1b\[([0-?]*)[ -/]*([@-~])|\x1b([ -/]*[0-~])|(.)", re.DOTA
 
 def shown(model: str, received: bytes) -> str:
     """{1,5} marks a change of attributes by their SGR numbers, / a new line, and <BEL> the bell."""
+    if model == "escpos":
+        return printed(received)
     known, strings = MODELS[model]
     text = received.decode("latin-1")
     if strings:
@@ -57,3 +59,31 @@ def shown(model: str, received: bytes) -> str:
         else:
             screen += {"\n": "/", "\a": "<BEL>"}.get(char, "")
     return screen
+
+
+def grid(_model: str, received: bytes) -> str:
+    """The rows of a screen that has a VT100's motions and no others."""
+    rows = [[" "] * 80 for _ in range(24)]
+    row, column, saved = 0, 0, (0, 0)
+    for parameters, final, escape, char in TOKEN.findall(received.decode("latin-1")):
+        first, second, *_ = [int(digits or 1) or 1 for digits in parameters.lstrip("?").split(";")] + [1]
+        if final in ("H", "f"):
+            row, column = first - 1, second - 1
+        elif escape == "7":
+            saved = row, column
+        elif escape == "8":
+            row, column = saved
+        elif char > "\x1f":
+            rows[row][column] = char
+        row += {"A": -first, "B": first}.get(final, char == "\n")
+        column += {"C": first, "D": -first}.get(final, {"\r": -column, "\b": -1}.get(char, char > "\x1f"))
+        row, column = min(max(row, 0), 23), min(max(column, 0), 79)
+    return "/".join("".join(cells).rstrip() for cells in rows).rstrip("/")
+
+
+def printed(received: bytes) -> str:
+    """What an Epson-compatible printer makes of text, by the page that ESC t has chosen."""
+    pages = {0: 437, 2: 850, 3: 860, 4: 863, 5: 865, 16: 1252, 17: 866, 18: 852, 19: 858}
+    runs = (b"\0" + received.replace(b"\x1b@", b"\x1bt\0")).split(b"\x1bt")
+    text = "".join(run[1:].decode(f"cp{pages[run[0]]}") for run in runs if run)
+    return text.replace("\r", "").replace("\n", "/")

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Tables by name: those written out in `tables/`, and those derived from the system's iconv.
+//! Tables by name: those written out in `tables/`, and those derived from iconv and terminfo.
 
 pub mod argument;
 mod builtin;
@@ -11,12 +11,18 @@ pub mod iconv;
 pub mod image;
 mod refusal;
 mod spelling;
+mod terminal;
+mod translit;
+mod trial;
 
 use std::collections::BTreeSet;
 use std::fmt;
 
-use crate::compile::{compile, CodeId, Codeset, CompileError, Mapping, Model};
+use crate::compile::{
+    compile_for, hosts, CodeId, Codeset, CompileError, Layer, Mapping, Model, Profile,
+};
 use builtin::Builtin;
+pub use terminal::Terminfo;
 
 const UTF8: &str = "utf-8";
 const UTF8_ALIASES: [&str; 5] = [
@@ -52,7 +58,7 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Error::Unknown { name, near } => {
-                write!(f, "unknown code set {name:?}; ")?;
+                write!(f, "unknown code set or terminal {name:?}; ")?;
                 if !near.is_empty() {
                     write!(f, "did you mean {}? ", near.join(", "))?;
                 }
@@ -113,26 +119,64 @@ pub fn canonical(name: &str) -> Result<String, Error> {
     Ok(find(name)?.name().into())
 }
 
+/// Lists the names that iconv has for the code set whose own name is `own`.
+pub(crate) fn aliases(own: &str) -> impl Iterator<Item = &'static str> + '_ {
+    let is_same =
+        move |set: &&gconv::Charset| find_listed(&set.name).is_some_and(|it| it.name() == own);
+    gconv::charsets()
+        .iter()
+        .filter(is_same)
+        .flat_map(gconv::Charset::names)
+}
+
+/// Returns whether the C library knows that code set too, so that a locale can have it.
+pub(crate) fn is_standard(own: &str) -> bool {
+    own == UTF8 || aliases(own).next().is_some()
+}
+
 /// Returns the mappings of a named code set.
 pub fn codeset(name: &str) -> Result<Codeset, Error> {
+    Ok(device(name)?.0)
+}
+
+fn device(name: &str) -> Result<(Codeset, Profile), Error> {
     let refused = |reason: &dyn fmt::Display| Error::Refused {
         name: name.into(),
         reason: reason.to_string(),
     };
-    match find(name)? {
-        Found::Utf8 => Ok(Codeset::utf8()),
-        Found::Builtin(table) => table.codeset().map_err(|error| refused(&error)),
-        Found::Iconv(set) => Ok(derive::Probe::new(set)
+    let set = match find(name)? {
+        Found::Utf8 => Codeset::utf8(),
+        Found::Builtin(table) => return table.device().map_err(|error| refused(&error)),
+        Found::Iconv(set) => derive::Probe::new(set)
             .map_err(|reason| refused(&reason))?
-            .codeset()),
-    }
+            .codeset(),
+    };
+    Ok((set, Profile::default()))
 }
 
-/// Returns the own name of the programs' code set, and its mappings unless it is UTF-8.
+/// Returns the own name of the programs' code set, and its mappings unless it is UTF-8. `name` may
+/// be that of a table or a mapping file.
 pub fn system(name: Option<&str>) -> Result<(String, Option<Codeset>), Error> {
     let name = name.unwrap_or(UTF8);
+    if let Some(read) = argument::system_file(name) {
+        return read.map_err(|error| Error::Refused {
+            name: format!("--system {name}"),
+            reason: format!("{error:#}"),
+        });
+    }
     let own = canonical(name)?;
-    let set = (own != UTF8).then(|| codeset(name)).transpose()?;
+    let mut set = (own != UTF8).then(|| codeset(name)).transpose()?;
+    if own == "dec-mcs" {
+        // VMS sends 8-bit controls, which many of today's terminals show as text.
+        let mappings = set
+            .iter_mut()
+            .flat_map(|it| &mut it.layers)
+            .flat_map(|it| &mut it.mappings);
+        let mut typed = mappings.filter(|it| it.direction.has_input());
+        if let Some(csi) = typed.find(|it| it.bytes == [0x9b]) {
+            csi.text = "\x1b[".into();
+        }
+    }
     Ok((own, set.map(for_programs)))
 }
 
@@ -143,7 +187,9 @@ fn for_programs(mut set: Codeset) -> Codeset {
         return set;
     };
     let mappings = &mut layer.mappings;
-    mappings.retain(|mapping| mapping.single_char().is_some() && !mapping.bytes.is_empty());
+    mappings.retain(|it| {
+        it.single_char().is_some() && !it.bytes.is_empty() || hosts::control_of(it).is_some()
+    });
     let outputs = mappings
         .iter()
         .filter(|mapping| mapping.direction.has_output());
@@ -165,25 +211,38 @@ fn for_programs(mut set: Codeset) -> Codeset {
     set
 }
 
-/// Compiles the table for a device in code set `name`, and programs in `system_name` or UTF-8.
+/// Compiles the table for a device in code set `name` or of that type, and programs in `system_name` or UTF-8.
 ///
 /// Its terminal and language names are the own names of the two, and its codeid depends on those
 /// alone.
 pub fn build(name: &str, system_name: Option<&str>) -> Result<Vec<u8>, Error> {
-    let (terminal, device) = (canonical(name)?, codeset(name)?);
+    let entry = find(name).err().and_then(|_| Terminfo::find(name));
+    let (terminal, (device, mut profile)) = match &entry {
+        Some(entry) => {
+            let ascii = Codeset::stateless(Layer::default().with_ascii());
+            (entry.name().into(), (ascii, Profile::default()))
+        }
+        None => (canonical(name)?, device(name)?),
+    };
     let (language, system) = system(system_name)?;
     let codeid = CodeId {
         device: NAMED_DEVICE,
-        inode: digest(&[&terminal, &language]),
+        inode: match entry {
+            Some(_) => digest(&[&terminal, &language, "terminfo"]),
+            None => digest(&[&terminal, &language]),
+        },
     };
-    let model = Model {
+    let mut model = Model {
         codeid,
         language,
         terminal,
         device,
         system,
     };
-    compile(&model).map_err(|error| {
+    if let Some(entry) = entry {
+        terminal::fit(&mut model, &mut profile, &entry)?;
+    }
+    compile_for(&model, &profile).map_err(|error| {
         let name = match (&error, system_name) {
             (CompileError::System(_), Some(system)) => format!("--system {system}"),
             (_, Some(system)) => format!("{name} with --system {system}"),

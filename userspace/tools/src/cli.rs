@@ -2,12 +2,15 @@
 
 //! What every command does alike: arguments, completions, errors and the exit status.
 
+mod framing;
+pub mod locale;
 mod options;
 pub mod printing;
 pub mod service;
 pub mod signals;
 
-pub use options::OutputOptions;
+pub use framing::Framing;
+pub use options::{OutputOptions, TableOptions};
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -27,6 +30,8 @@ pub fn run<A: Parser>(work: impl FnOnce(A) -> Result<ExitCode>) -> ExitCode {
 
     let completions = Arg::new("completions")
         .long("completions")
+        // Abbreviations that are older than --color.
+        .alias("co")
         .value_name("SHELL")
         .value_parser(value_parser!(Shell))
         .hide_possible_values(true)

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use gls_core::table::Name;
 
 use crate::catalog::{self, argument::codeid_of};
-use crate::compile::{compile, CompileError, Model, BUDGET};
+use crate::compile::{compile_for, CompileError, Model, BUDGET};
 use crate::source;
 
 /// One table to compile.
@@ -100,7 +100,9 @@ pub fn run(job: &Job<'_>) -> Result<Summary, Error> {
     let (system_name, system) = catalog::system(job.system).map_err(Error::System)?;
     let (text, file) = read(job.source).map_err(|error| Error::File(job.source.into(), error))?;
     let in_source = |error| Error::Source(job.source.into(), error);
-    let entry = source::read(&text, job.codeset, system.as_ref()).map_err(in_source)?;
+    let wanted = source::Wanted::Named(job.codeset);
+    let (entry, profile) =
+        source::read_device(&text, wanted, system.as_ref()).map_err(in_source)?;
 
     let model = Model {
         codeid: codeid_of(&file, job.codeset, &system_name),
@@ -109,7 +111,7 @@ pub fn run(job: &Job<'_>) -> Result<Summary, Error> {
         device: entry.codeset,
         system,
     };
-    let table = compile(&model).map_err(|error| match error {
+    let table = compile_for(&model, &profile).map_err(|error| match error {
         CompileError::System(_) => Error::System(catalog::Error::Refused {
             name: format!("--system {system_name}"),
             reason: error.to_string(),

@@ -5,9 +5,11 @@
 mod arrays;
 mod describe;
 mod error;
+pub(crate) mod hosts;
 pub mod maps;
 mod model;
 mod node;
+mod profile;
 mod resolve;
 
 pub use describe::describe;
@@ -16,11 +18,12 @@ pub use model::{
     Action, Builtin, CodeId, Codeset, Condition, Direction, Escapes, Layer, Mapping, Model, Nls,
     Raw,
 };
+pub use profile::{Command, Profile, Step};
 
 use arrays::Arrays;
 use gls_core::table::{
-    self, Fault, Form, Header, LoadError, Name, RawRule, Table, MAX_LAYERS, MAX_PREFIX_LEN,
-    MAX_SHIFTS, MAX_SHIFT_LEN,
+    self, Fault, Form, Header, LoadError, Name, RawRule, Table, MAX_LAYERS, MAX_PAGES,
+    MAX_PREFIX_LEN, MAX_SHIFTS, MAX_SHIFT_LEN,
 };
 use resolve::Resolved;
 
@@ -36,6 +39,13 @@ pub fn load<B: AsRef<[u8]>>(bytes: B) -> Result<Table<B>, LoadError> {
 /// Returns the smallest table that this compiler can make of `model`. It is valid and within the
 /// budget, and the same model always gives the same bytes.
 pub fn compile(model: &Model) -> Result<Vec<u8>, CompileError> {
+    compile_for(model, &Profile::default())
+}
+
+/// Like [`compile`], for a device of which more than its code set is known.
+pub fn compile_for(model: &Model, profile: &Profile) -> Result<Vec<u8>, CompileError> {
+    let restated = hosts::restate(model);
+    let model = restated.as_ref().unwrap_or(model);
     let device = &model.device;
     let system = model
         .system
@@ -49,7 +59,7 @@ pub fn compile(model: &Model) -> Result<Vec<u8>, CompileError> {
         false => &device.layers,
     };
     let layers: Vec<&Layer> = device_layers.iter().chain(&system).collect();
-    check_limits(device, &layers)?;
+    check_limits(device, &layers, profile)?;
 
     let nls = common_charset(&layers)?;
     let mut arrays = Arrays::default();
@@ -59,6 +69,7 @@ pub fn compile(model: &Model) -> Result<Vec<u8>, CompileError> {
     if !device.raw.is_empty() {
         arrays.add_string(raw_rules(&device.raw)?);
     }
+    let has_profile = profile.string()?.map(|it| arrays.add_string(it)).is_some();
     for (number, layer) in layers.iter().enumerate() {
         let resolved = Resolved::new(layer)?;
         if number == device_layers.len() {
@@ -87,6 +98,8 @@ pub fn compile(model: &Model) -> Result<Vec<u8>, CompileError> {
         (true, Header::suggesting(device.escapes)),
         (!device.raw.is_empty(), Header::RAW),
         (mappings.any(Mapping::is_joined), Header::JOINED),
+        (has_profile, Header::DEVICE),
+        (true, profile.traits & !(Header::MONO - 1)),
     ];
     let header = Header {
         flags: flags.iter().filter(|flag| flag.0).map(|flag| flag.1).sum(),
@@ -128,10 +141,17 @@ fn timeout(model: &Model) -> u16 {
     }
 }
 
-fn check_limits(device: &Codeset, layers: &[&Layer]) -> Result<(), CompileError> {
+fn check_limits(
+    device: &Codeset,
+    layers: &[&Layer],
+    profile: &Profile,
+) -> Result<(), CompileError> {
     let longest_shift = device.shifts.iter().map(Vec::len).max().unwrap_or(0);
     CompileError::limit("layers", layers.len(), MAX_LAYERS)?;
-    CompileError::limit("shift states", device.shifts.len(), MAX_SHIFTS)?;
+    match profile.has(Header::PAGES) {
+        true => CompileError::limit("code pages", device.shifts.len(), MAX_PAGES)?,
+        false => CompileError::limit("shift states", device.shifts.len(), MAX_SHIFTS)?,
+    }
     CompileError::limit("bytes in a shift sequence", longest_shift, MAX_SHIFT_LEN)
 }
 

@@ -4,7 +4,8 @@
 
 mod held;
 pub mod holders;
-mod request;
+pub mod remote;
+pub mod request;
 pub mod selection;
 mod widths;
 
@@ -17,7 +18,7 @@ use anyhow::{anyhow, bail, Context, Result};
 use gls_core::table::Name;
 use rustix::fs::{FileType, Mode, OFlags};
 use rustix::io::Errno;
-use rustix::termios::{self, Action, ControlModes};
+use rustix::termios::{self, Action, ControlModes, Winsize};
 
 use crate::machine;
 pub use held::Held;
@@ -34,6 +35,8 @@ pub const WITHOUT_MODULE: &str = "`glsstty --check` says how to get it, and glsr
 pub struct Line {
     fd: OwnedFd,
     name: String,
+    /// The relay that takes the discipline's requests.
+    remote: Option<remote::Remote>,
 }
 
 impl Line {
@@ -41,10 +44,7 @@ impl Line {
     pub fn open_raw(device: &Path) -> Result<Self, Errno> {
         let flags = OFlags::RDONLY | OFlags::NOCTTY | OFlags::NONBLOCK | OFlags::CLOEXEC;
         let fd = rustix::fs::open(device, flags, Mode::empty())?;
-        Ok(Self {
-            fd,
-            name: device.display().to_string(),
-        })
+        Ok(Self::from_fd(fd, device.display().to_string()))
     }
 
     /// Opens `device`, which must be a terminal; an error says what to do about it.
@@ -81,7 +81,7 @@ impl Line {
         let name = termios::ttyname(&fd, Vec::new()).map_or("standard input".into(), |name| {
             name.to_string_lossy().into_owned()
         });
-        let line = Self { fd, name };
+        let line = Self::from_fd(fd, name);
         if !line.is_terminal() {
             bail!("standard input is not a terminal; name one with -F DEVICE");
         }
@@ -90,7 +90,36 @@ impl Line {
 
     /// Takes a terminal that is open already.
     pub fn from_fd(fd: OwnedFd, name: String) -> Self {
-        Self { fd, name }
+        Self {
+            fd,
+            name,
+            remote: None,
+        }
+    }
+
+    /// Has the requests go to `glsrun`'s relay, if the line is that one's pty. It then counts as
+    /// attached.
+    pub fn or_relay(mut self) -> Self {
+        self.remote = remote::Remote::find(&self);
+        self
+    }
+
+    /// Whether the requests go to a relay.
+    pub fn is_relayed(&self) -> bool {
+        self.remote.is_some()
+    }
+
+    /// Gives a line of 0 by 0 its rows and columns, and returns whether it has.
+    pub fn fill_in_size(&self, [ws_row, ws_col]: [u16; 2]) -> bool {
+        let unset = termios::tcgetwinsize(self)
+            .ok()
+            .filter(|it| (it.ws_row, it.ws_col) == (0, 0));
+        let size = unset.map(|it| Winsize {
+            ws_row,
+            ws_col,
+            ..it
+        });
+        size.is_some_and(|size| Some(size) != unset && termios::tcsetwinsize(self, size).is_ok())
     }
 
     /// A new pty with gls attached: a way to the registry that disturbs nobody's terminal.
@@ -127,7 +156,8 @@ impl Line {
 
     /// Whether the line's discipline is gls, under whatever number.
     pub fn is_attached(&self) -> bool {
-        self.discipline().is_ok_and(|number| number != N_TTY) && self.current().is_ok()
+        self.is_relayed()
+            || self.discipline().is_ok_and(|number| number != N_TTY) && self.current().is_ok()
     }
 
     /// The name of the line's discipline.
@@ -201,6 +231,9 @@ impl Line {
 
     /// Goes back to N_TTY, if gls is attached or would be after a hangup.
     pub fn detach(&self) -> Result<()> {
+        if self.is_relayed() {
+            return self.deselect();
+        }
         // The port's settings outlast a user's detaching, and only gls can be told to drop them.
         let is_due = self.discipline() == Ok(N_TTY)
             && termios::tcgetattr(self)
@@ -243,6 +276,7 @@ impl Line {
     pub fn failure(&self, action: &str, errno: Errno) -> anyhow::Error {
         let cause = match errno {
             Errno::IO => "the line has hung up, or belongs to another foreground job".into(),
+            Errno::PERM if self.is_relayed() => "its relay is another user's".into(),
             Errno::BUSY => "a program is stuck on the line; stop it and try again".into(),
             _ => errno.to_string(),
         };

@@ -14,9 +14,9 @@ mod mapchan;
 
 use std::fmt;
 
-use crate::compile::Codeset;
+use crate::compile::{Codeset, Profile};
 use cursor::Cursor;
-pub(crate) use draft::with_defaults;
+pub(crate) use draft::{with_defaults, ESCAPE_TIMEOUT};
 pub use encoding::{decode, raw_byte};
 pub(crate) use language::description;
 
@@ -99,31 +99,40 @@ impl Entry {
 /// `system` is the programs' code set, or `None` for UTF-8. It gives the meaning of characters that
 /// the source writes as plain numbers.
 pub fn read(source: &[u8], name: &str, system: Option<&Codeset>) -> Result<Entry> {
-    read_entry(source, Wanted::Named(name), system)
+    Ok(read_device(source, Wanted::Named(name), system)?.0)
 }
 
 /// Reads a source that was given in place of a table. Of several entries it takes the one called
 /// `hint`, or else the only one that no other includes.
 pub fn read_main(source: &[u8], hint: &str, system: Option<&Codeset>) -> Result<Entry> {
-    read_entry(source, Wanted::Main(hint), system)
+    Ok(read_device(source, Wanted::Main(hint), system)?.0)
 }
 
+/// Which of a source's entries to read.
 #[derive(Clone, Copy)]
-enum Wanted<'a> {
+#[non_exhaustive]
+pub enum Wanted<'a> {
+    /// As for [`read`].
     Named(&'a str),
+    /// As for [`read_main`].
     Main(&'a str),
 }
 
-fn read_entry(source: &[u8], wanted: Wanted<'_>, system: Option<&Codeset>) -> Result<Entry> {
+/// Reads an entry, and what it says of the device besides its code set.
+pub fn read_device(
+    source: &[u8],
+    wanted: Wanted<'_>,
+    system: Option<&Codeset>,
+) -> Result<(Entry, Profile)> {
     let text = decode(source)?;
-    if statements(&text).next().is_none() {
+    let entry = if statements(&text).next().is_none() {
         Err(Place::START.error("the source is empty, or all comments"))
     } else if enc::recognise(&text) {
         enc::read(&text)
     } else if columns::is_most_of(&text) && !mapchan::recognise(&text) {
         columns::read(&text)
     } else if language::recognise(&text) {
-        language::read(&text, wanted, system)
+        return language::read(&text, wanted, system);
     } else if charmap::recognise(&text) {
         charmap::read(&text)
     } else if columns::recognise(&text) {
@@ -131,8 +140,9 @@ fn read_entry(source: &[u8], wanted: Wanted<'_>, system: Option<&Codeset>) -> Re
     } else if mapchan::recognise(&text) {
         mapchan::read(&text, system)
     } else {
-        language::read(&text, wanted, system)
-    }
+        return language::read(&text, wanted, system);
+    };
+    Ok((entry?, Profile::default()))
 }
 
 /// The character that has `code` on the system's side.

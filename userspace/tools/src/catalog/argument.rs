@@ -2,6 +2,8 @@
 
 //! What a TABLE argument stands for: a built-in name, a compiled table or a source.
 
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{self, Path, PathBuf};
 use std::{env, fs};
@@ -10,26 +12,103 @@ use anyhow::{anyhow, bail, Context, Result};
 use gls_core::table::{Header, Name};
 
 use crate::catalog::image::{read_file, Image};
-use crate::compile::{compile, CodeId, Model};
+use crate::catalog::{terminal, translit, Terminfo};
+use crate::compile::{compile_for, CodeId, Codeset, Layer, Model};
 use crate::{catalog, cli, source};
 
 /// Where System V keeps compiled tables, by language and terminal.
 const CODESET_DIRECTORY: &str = "/usr/lib/codeset";
 
+const TRANSLIT: &str = "//translit";
 const GZIP: &[u8] = b"\x1f\x8b";
 
 /// Finds `table`. `system` is the programs' code set; a file's default is what it was compiled for.
 pub fn table(table: &Path, system: Option<&str>) -> Result<Image> {
-    let name = table.to_string_lossy();
+    table_for(table, system, None)
+}
+
+/// Like [`table`], with its code set on another type of `terminal`.
+pub fn table_for(table: &Path, system: Option<&str>, terminal: Option<&str>) -> Result<Image> {
+    let (table, spells_out) = without_translit(table);
+    refit(plain_table(table, system)?, terminal, spells_out)
+}
+
+/// Returns what comes before `//translit`, and whether that was there.
+pub fn without_translit(table: &Path) -> (&Path, bool) {
+    let bytes = table.as_os_str().as_bytes();
+    let (start, end) = bytes.split_at(bytes.len().saturating_sub(TRANSLIT.len()));
+    match end.eq_ignore_ascii_case(TRANSLIT.as_bytes()) {
+        true => (Path::new(OsStr::from_bytes(start)), true),
+        false => (table, false),
+    }
+}
+
+/// Returns `image` for another type of `terminal`, and with words for what it lacks.
+pub fn refit(image: Image, terminal: Option<&str>, spells_out: bool) -> Result<Image> {
+    let (mut model, mut profile) = (image.model(), image.profile());
+    let terminal = terminal.filter(|name| !name.eq_ignore_ascii_case(&profile.term));
+    if terminal.is_none() && !spells_out {
+        return Ok(image);
+    }
+    let mut origin = image.origin().to_owned();
+    if let Some(name) = terminal {
+        let entry = Terminfo::find(name).with_context(|| {
+            format!("terminfo does not know {name:?}; `toe -a` lists the terminals that are installed, and the package ncurses-term has more")
+        })?;
+        terminal::fit(&mut model, &mut profile, &entry)?;
+        model.terminal += &format!("+{}", entry.name());
+        model.codeid.inode ^= catalog::digest(&["terminal", entry.name()]);
+    }
+    if spells_out {
+        translit::spell_out(&mut model.device, &profile).context(origin.clone())?;
+        model.terminal += TRANSLIT;
+        model.codeid.inode ^= catalog::digest(&[TRANSLIT]);
+        origin += TRANSLIT;
+    }
+    model.terminal = shortened(&model.terminal, Name::MAX_TERMINAL);
+    let bytes = compile_for(&model, &profile).with_context(|| model.terminal.clone())?;
+    image.remade(bytes, &origin, terminal)
+}
+
+/// Returns as much of `name` as a table has room for.
+fn shortened(name: &str, most: usize) -> String {
+    let mut name = name.replace(char::is_control, "?");
+    while name.len() > most {
+        name.pop();
+    }
+    name
+}
+
+/// Returns whether `argument` is a file's name rather than a code set's.
+pub fn is_file(argument: &Path) -> bool {
+    let name = argument.to_string_lossy();
     // A few of iconv's names have a slash.
-    let is_file = match catalog::is_listed(&name) {
-        true => shadows_name(table),
+    match catalog::is_listed(&name) {
+        true => shadows_name(argument),
         false => {
             name.contains('/')
-                || fs::metadata(table).is_ok_and(|it| it.is_file() || it.file_type().is_fifo())
+                || fs::metadata(argument).is_ok_and(|it| it.is_file() || it.file_type().is_fifo())
         }
-    };
-    if !is_file {
+    }
+}
+
+/// Reads the programs' code set, if `name` is a file's and no code set's.
+pub(super) fn system_file(name: &str) -> Option<Result<(String, Option<Codeset>)>> {
+    let path = Path::new(name);
+    (catalog::canonical(name).is_err() && is_file(path)).then(|| {
+        let image = plain_table(path, None)?;
+        let own = path.file_name().unwrap_or_default().to_string_lossy();
+        // A name of this form is no code set's, so the two tables' codeids differ.
+        let own = shortened(&format!("./{own}"), Name::MAX_LANGUAGE);
+        let set = image.model().device;
+        let is_utf8 = set.layers == [Layer::over(crate::compile::Builtin::Utf8)];
+        Ok((own, (!is_utf8).then(|| catalog::for_programs(set))))
+    })
+}
+
+fn plain_table(table: &Path, system: Option<&str>) -> Result<Image> {
+    let name = table.to_string_lossy();
+    if !is_file(table) {
         return Image::new(catalog::build(&name, system)?, &name, system);
     }
     let (bytes, file) = read_file(table, source::MAX_SIZE)?;
@@ -53,8 +132,8 @@ pub fn table(table: &Path, system: Option<&str>) -> Result<Image> {
     }
     model.system = codeset;
     model.codeid.inode ^= catalog::digest(&[&set]);
-    let bytes =
-        compile(&model).with_context(|| format!("{name} cannot be used with --system {set}"))?;
+    let bytes = compile_for(&model, &image.profile())
+        .with_context(|| format!("{name} cannot be used with --system {set}"))?;
     Image::new(bytes, image.origin(), system)
 }
 
@@ -70,23 +149,19 @@ fn from_source(
         .split('.')
         .find(|part| !part.is_empty())
         .unwrap_or("table");
-    let entry = source::read_main(text, stem, system_set.as_ref());
-    let entry = entry.map_err(|error| anyhow!("{}:{error}", path.display()))?;
+    let read = source::read_device(text, source::Wanted::Main(stem), system_set.as_ref());
+    let (entry, profile) = read.map_err(|error| anyhow!("{}:{error}", path.display()))?;
     for warning in &entry.warnings {
         cli::note("warning", format_args!("{}:{warning}", path.display()));
-    }
-    let mut terminal = stem.replace(char::is_control, "?");
-    while terminal.len() > Name::MAX_TERMINAL {
-        terminal.pop();
     }
     let model = Model {
         codeid: codeid_of(file, "", &language),
         language,
-        terminal,
+        terminal: shortened(stem, Name::MAX_TERMINAL),
         device: entry.codeset,
         system: system_set,
     };
-    let bytes = compile(&model).with_context(|| path.display().to_string())?;
+    let bytes = compile_for(&model, &profile).with_context(|| path.display().to_string())?;
     Image::new(bytes, &path::absolute(path)?.to_string_lossy(), system)
 }
 

@@ -3,7 +3,7 @@
 //! The tables whose sources are built into the commands.
 
 use super::{gconv, Listing};
-use crate::compile::Codeset;
+use crate::compile::{Codeset, Profile};
 use crate::source;
 
 const CHINESE: &str = include_str!("../../../../tables/chinese.gls");
@@ -48,6 +48,11 @@ const TABLES: &[Builtin] = &[
     Builtin("atascii", include_str!("../../../../tables/atascii.gls")),
     Builtin("minitel", include_str!("../../../../tables/minitel.gls")),
     Builtin("tty33", include_str!("../../../../tables/tty33.gls")),
+    Builtin("escpos", include_str!("../../../../tables/escpos.gls")),
+    Builtin(
+        "cp437-bbs",
+        include_str!("../../../../tables/cp437-bbs.gls"),
+    ),
     Builtin("ita2 baudot", ITA2),
     Builtin("ita2-us", ITA2),
     Builtin("scancode-us", SCANCODE),
@@ -83,8 +88,10 @@ impl Builtin {
         self.names().next().unwrap_or(self.0)
     }
 
-    pub(super) fn codeset(&self) -> Result<Codeset, source::Error> {
-        Ok(source::read(self.1.as_bytes(), self.name(), None)?.codeset)
+    pub(super) fn device(&self) -> Result<(Codeset, Profile), source::Error> {
+        let wanted = source::Wanted::Named(self.name());
+        let (entry, profile) = source::read_device(self.1.as_bytes(), wanted, None)?;
+        Ok((entry.codeset, profile))
     }
 
     pub(super) fn listing(&self) -> Listing {

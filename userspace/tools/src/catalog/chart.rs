@@ -11,7 +11,8 @@ use gls_core::width::width;
 use crate::catalog::image::Image;
 use crate::cli::printing::{hex, label};
 use crate::compile::{
-    self, Action, Builtin, Codeset, Condition, Direction, Escapes, Layer, Mapping, Model, Raw,
+    self, Action, Builtin, Codeset, Condition, Direction, Escapes, Layer, Mapping, Model, Profile,
+    Raw,
 };
 
 const CELL: usize = 4;
@@ -32,12 +33,13 @@ pub fn render(image: &Image) -> Result<String> {
             text += &layer_chart(layer, &model)?;
         }
     }
-    let remarks = sequences(&model.device).map(|remark| format!("\n{remark}"));
-    Ok(text + &remarks.collect::<String>())
+    let remarks = sequences(&model.device, &image.profile());
+    let remarks: String = remarks.collect();
+    Ok(text + if remarks.is_empty() { "" } else { "\n" } + &remarks)
 }
 
 /// What the table says of the device's own sequences, a line for each thing.
-fn sequences(set: &Codeset) -> impl Iterator<Item = String> + '_ {
+fn sequences(set: &Codeset, profile: &Profile) -> impl Iterator<Item = String> {
     let escapes = (set.escapes != Escapes::All)
         .then(|| format!("Suggests --escapes {}\n", set.escapes.name()));
     let raw = |Raw {
@@ -55,7 +57,18 @@ fn sequences(set: &Codeset) -> impl Iterator<Item = String> + '_ {
             hex(prefix)
         )
     };
-    escapes.into_iter().chain(set.raw.iter().map(raw))
+    let mut lines = Vec::from_iter(escapes);
+    if let (term, [rows, columns], false) = (&profile.term, profile.size, profile.term.is_empty()) {
+        lines.push(format!("Terminal {term}, {rows} rows of {columns}\n"));
+    }
+    let traits = Profile::TRAITS.iter().filter(|it| profile.has(it.1));
+    let traits: Vec<_> = traits.map(|it| it.0).collect();
+    if !traits.is_empty() {
+        lines.push(format!("Traits: {}\n", traits.join(", ")));
+    }
+    lines.extend(set.raw.iter().map(raw));
+    lines.extend(profile.commands.iter().map(|it| format!("Command {it}\n")));
+    lines.into_iter()
 }
 
 /// All that the table says, with a line for each mapping.
@@ -69,7 +82,7 @@ pub fn dump(image: &Image) -> String {
         model.codeid.inode,
         model.device.timeout
     );
-    text.extend(sequences(&model.device).map(|remark| format!("# {remark}")));
+    text.extend(sequences(&model.device, &image.profile()).map(|remark| format!("# {remark}")));
     for (side, set) in sides(&model) {
         if set.pass_controls {
             text += &format!("# {side} control sequences pass untranslated\n");

@@ -9,18 +9,20 @@ use std::path::{self, Path};
 
 use anyhow::{anyhow, bail, Context, Result};
 use gls_core::table::{self, CodeId, Fault, Name, Table, MAX_SIZE, MIN_SIZE};
-use gls_core::translate::{build_index, Codec, Index, Options};
+use gls_core::translate::{build_index, Codec, Handling, Index, Options, EMPTY_INDEX};
 
 use crate::cli::printing::{label, shell_word};
 use crate::compile::maps;
-use crate::compile::{self, Model, BUDGET};
+use crate::compile::{self, Model, Profile, BUDGET};
 
 /// A table that has passed the checks of `GLS_LOAD`.
 pub struct Image {
     table: Table<Vec<u8>>,
     origin: String,
     system: Option<String>,
+    terminal: Option<String>,
     options: Options,
+    handling: Handling,
 }
 
 impl Image {
@@ -30,9 +32,42 @@ impl Image {
         Ok(Self {
             table,
             origin: origin.into(),
-            system: system.map(String::from),
+            system: system.map(|set| match path::absolute(set) {
+                Ok(file) if super::canonical(set).is_err() => file.to_string_lossy().into(),
+                _ => set.into(),
+            }),
+            terminal: None,
             options: Options::default(),
+            handling: Handling::default(),
         })
+    }
+
+    /// Another table, which `origin` and `--terminal terminal` make of this one.
+    pub(super) fn remade(
+        self,
+        bytes: Vec<u8>,
+        origin: &str,
+        terminal: Option<&str>,
+    ) -> Result<Self> {
+        Ok(Self {
+            table: check(bytes).with_context(|| origin.to_owned())?,
+            origin: origin.into(),
+            terminal: terminal.map(String::from),
+            ..self
+        })
+    }
+
+    /// The same table, to be used with `handling`.
+    pub fn handled(self, handling: Handling) -> Self {
+        Self { handling, ..self }
+    }
+
+    pub fn handling(&self) -> Handling {
+        self.handling
+    }
+
+    pub fn profile(&self) -> Profile {
+        Profile::of(&self.table)
     }
 
     /// The same table, to be used with `options`.
@@ -74,15 +109,22 @@ impl Image {
         &self.origin
     }
 
+    /// The name of the programs' code set, if it is known.
+    pub fn system_name(&self) -> Option<&str> {
+        let is_utf8 = self.table.view().system_layer().is_none();
+        self.system.as_deref().or(is_utf8.then_some("utf-8"))
+    }
+
     /// The command that loads this table.
     pub fn load_command(&self) -> String {
-        let system = self
-            .system
-            .as_ref()
-            .map(|set| format!("--system {} ", shell_word(set)));
+        let option = |name: &str, value: &Option<String>| {
+            let value = value.as_deref().map(shell_word);
+            value.map_or(String::new(), |value| format!("--{name} {value} "))
+        };
         format!(
-            "glsstty {}--load {}",
-            system.unwrap_or_default(),
+            "glsstty {}{}--load {}",
+            option("system", &self.system),
+            option("terminal", &self.terminal),
             shell_word(&self.origin)
         )
     }
@@ -91,7 +133,25 @@ impl Image {
     pub fn codec<'a>(&'a self, index: &'a mut Index) -> Codec<'a> {
         let charset = self.table.nls().map(maps::charset);
         build_index(&self.table, charset, index);
-        Codec::new(&self.table, charset, index).with(self.options)
+        Codec::new(&self.table, charset, index)
+            .with(self.options)
+            .handled(self.handling)
+    }
+
+    /// Fails if the device has no XON and XOFF.
+    pub fn check_flow(&self) -> Result<()> {
+        let codec = Codec::new(
+            &self.table,
+            self.table.nls().map(maps::charset),
+            &EMPTY_INDEX,
+        );
+        match [0x11, 0x13].map(|control| codec.wire_control(control)) {
+            [Some(_), Some(_)] => Ok(()),
+            _ => bail!(
+                "{} has no XON and XOFF, so it cannot have --flow xonxoff",
+                self.origin
+            ),
+        }
     }
 
     /// Whether `loaded` is this table, of whatever age.

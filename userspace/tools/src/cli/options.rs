@@ -2,9 +2,15 @@
 
 //! The options that every command which takes a table has.
 
+use std::path::Path;
+
+use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::Args;
-use gls_core::translate::{Escapes, Options};
+use gls_core::translate::{Color, Escapes, Handling, Options};
+
+use crate::catalog::argument;
+use crate::catalog::image::Image;
 
 /// What is done to output besides translating it.
 #[derive(Args, Clone, Copy)]
@@ -29,5 +35,66 @@ fn escapes() -> impl TypedValueParser<Value = Escapes> {
 impl From<OutputOptions> for Options {
     fn from(OutputOptions { escapes, narrow }: OutputOptions) -> Self {
         Self { escapes, narrow }
+    }
+}
+
+/// All that says how a TABLE is made and used.
+#[derive(Args, Clone)]
+#[command(about = None, long_about = None)]
+#[non_exhaustive]
+pub struct TableOptions {
+    /// The programs' code set: a name, or a table or mapping file [default: utf-8]
+    #[arg(long, value_name = "SET")]
+    pub system: Option<String>,
+    /// The type of terminal that has TABLE's code set, as terminfo names it
+    #[arg(long, value_name = "TYPE")]
+    pub terminal: Option<String>,
+    #[command(flatten)]
+    output: OutputOptions,
+    /// With mono, light backgrounds are reverse video and no colour is sent [default: as the table suggests]
+    #[arg(long, value_name = "HOW", ignore_case = true, value_parser = color())]
+    color: Option<Color>,
+    /// With xonxoff, the device's XON and XOFF are obeyed whatever programs ask for
+    #[arg(long, value_name = "HOW", ignore_case = true, value_parser = ["xonxoff", "none"])]
+    pub flow: Option<String>,
+}
+
+fn color() -> impl TypedValueParser<Value = Color> {
+    PossibleValuesParser::new(Color::ALL.iter().map(|it| it.name())).map(|word| {
+        let mut all = Color::ALL.iter().copied();
+        all.find(|it| it.name().eq_ignore_ascii_case(&word))
+            .unwrap_or_default()
+    })
+}
+
+impl TableOptions {
+    pub fn options(&self) -> Options {
+        self.output.into()
+    }
+
+    pub fn handling(&self) -> Handling {
+        let mut handling = Handling::default();
+        handling.color = self.color;
+        handling.holds_flow =
+            (self.flow.as_ref()).is_some_and(|it| it.eq_ignore_ascii_case("xonxoff"));
+        handling
+    }
+
+    /// Returns whether any is given that a line keeps apart from its table.
+    pub fn changes_line(&self) -> bool {
+        self.options() != Options::default() || self.color.is_some() || self.flow.is_some()
+    }
+
+    /// Finds `table`, or the one for `$LANG` and `$TERM`.
+    pub fn image(&self, table: Option<&Path>) -> Result<Image> {
+        let (system, terminal) = (self.system.as_deref(), self.terminal.as_deref());
+        let image = match table {
+            Some(table) => argument::table_for(table, system, terminal)?,
+            None => argument::refit(argument::default_table(system)?, terminal, false)?,
+        };
+        if self.handling().holds_flow {
+            image.check_flow()?;
+        }
+        Ok(image.with(self.options()).handled(self.handling()))
     }
 }

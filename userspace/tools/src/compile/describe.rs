@@ -5,8 +5,8 @@
 use super::{Builtin, Codeset, Direction, Layer, Mapping, Model, Raw};
 use gls_core::table::{self, Form, Header, RawRule, Table, Target, View};
 
-/// Lists all that `table` says. For a table that [`compile`](super::compile) made, compiling the
-/// result gives the same bytes.
+/// Lists all that `table` says but for its [`Profile`](super::Profile). For a table that the compiler
+/// made, compiling the two gives the same bytes.
 pub fn describe<B: AsRef<[u8]>>(table: &Table<B>) -> Model {
     let (view, name) = (table.view(), table.name());
     let header = view.header();

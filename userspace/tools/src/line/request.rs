@@ -4,33 +4,36 @@
 
 use std::ffi::{c_int, c_long};
 use std::os::fd::{AsFd, AsRawFd};
+use std::slice;
 
 use gls_core::euc;
 use gls_core::registry::MAX_TABLES;
 use gls_core::table::Name;
-use gls_core::translate::{Escapes, Options};
+use gls_core::translate::{Color, Escapes, Handling, Options};
 use rustix::io::Errno;
 
 use super::{Line, Widths};
 use crate::catalog::image::Image;
 
-const EUC_WSET: u32 = 0xC501;
-const EUC_WGET: u32 = 0xC502;
-const EUC_MSAVE: u32 = 0xC503;
-const EUC_MREST: u32 = 0xC504;
-const GLS_LOAD: u32 = 0xC520;
-const GLS_SELECT: u32 = 0xC521;
-const GLS_CURRENT: u32 = 0xC522;
-const GLS_UNLOAD: u32 = 0xC523;
-const GLS_ENQUIRE: u32 = 0xC524;
-const GLS_TIMEOUT: u32 = 0xC525;
-const GLS_LIST: u32 = 0xC526;
-const GLS_STATUS: u32 = 0xC527;
-const GLS_LINE: u32 = 0xC530;
-const GLS_ESCAPES: u32 = 0xC531;
-const GLS_NARROW: u32 = 0xC532;
-const GLS_REVOKE: u32 = 0xC534;
-const GLS_QUERY: c_int = -1;
+pub const EUC_WSET: u32 = 0xC501;
+pub const EUC_WGET: u32 = 0xC502;
+pub const EUC_MSAVE: u32 = 0xC503;
+pub const EUC_MREST: u32 = 0xC504;
+pub const GLS_LOAD: u32 = 0xC520;
+pub const GLS_SELECT: u32 = 0xC521;
+pub const GLS_CURRENT: u32 = 0xC522;
+pub const GLS_UNLOAD: u32 = 0xC523;
+pub const GLS_ENQUIRE: u32 = 0xC524;
+pub const GLS_TIMEOUT: u32 = 0xC525;
+pub const GLS_LIST: u32 = 0xC526;
+pub const GLS_STATUS: u32 = 0xC527;
+pub const GLS_LINE: u32 = 0xC530;
+pub const GLS_ESCAPES: u32 = 0xC531;
+pub const GLS_NARROW: u32 = 0xC532;
+pub const GLS_REVOKE: u32 = 0xC534;
+pub const GLS_COLOR: u32 = 0xC535;
+pub const GLS_FLOW: u32 = 0xC536;
+pub const GLS_QUERY: c_int = -1;
 /// Joins a UART's output to its own input.
 const TIOCM_LOOP: c_int = 0x8000;
 
@@ -129,8 +132,16 @@ impl Line {
     ///
     /// # Safety
     ///
-    /// `T` must be the request's argument type, and valid for any bytes.
+    /// `T` must be the request's argument type, with no padding, and valid for any bytes.
     unsafe fn exchange<T>(&self, request: u32, mut argument: T) -> Result<T, Errno> {
+        if let (Some(remote), 0xC500..=0xC5FF) = (&self.remote, request) {
+            // SAFETY: by this function's contract, the argument is as good as so many bytes.
+            let bytes =
+                unsafe { slice::from_raw_parts_mut((&raw mut argument).cast(), size_of::<T>()) };
+            let reply = remote.call(self, request, bytes)?;
+            bytes[..reply.len()].copy_from_slice(&reply);
+            return Ok(argument);
+        }
         // SAFETY: by this function's contract.
         unsafe { self.ioctl(request, &raw mut argument) }.map(|()| argument)
     }
@@ -171,6 +182,9 @@ impl Line {
 
     /// `GLS_LOAD`.
     pub fn load(&self, image: &Image) -> Result<(), Errno> {
+        if let Some(remote) = &self.remote {
+            return remote.call(self, GLS_LOAD, image.bytes()).map(drop);
+        }
         // SAFETY: the request only reads, as many bytes as the table declares, and an `Image`
         // has that many.
         unsafe { self.ioctl(GLS_LOAD, image.bytes().as_ptr().cast_mut()) }
@@ -271,6 +285,34 @@ impl Line {
         // SAFETY: both requests take an int.
         let set = |(request, value)| unsafe { self.exchange::<c_int>(request, value) }.map(drop);
         changes.into_iter().flatten().try_for_each(set)
+    }
+
+    /// `GLS_COLOR` and `GLS_FLOW`: the handling that is in force.
+    pub fn handling(&self) -> Result<Handling, Errno> {
+        // SAFETY: both requests take an int.
+        let query = |request| unsafe { self.exchange(request, GLS_QUERY) };
+        let mut handling = Handling::default();
+        handling.color = Color::from_code(query(GLS_COLOR)? as u32);
+        handling.holds_flow = query(GLS_FLOW)? != 0;
+        Ok(handling)
+    }
+
+    /// Sets the handling, where it is not as selecting a table leaves it.
+    pub fn set_handling(&self, handling: Handling) -> Result<(), Errno> {
+        if let Some(color) = handling.color {
+            // SAFETY: the request takes an int.
+            unsafe { self.exchange(GLS_COLOR, color as c_int) }?;
+        }
+        match handling.holds_flow {
+            true => self.hold_flow(true),
+            false => Ok(()),
+        }
+    }
+
+    /// `GLS_FLOW`.
+    pub fn hold_flow(&self, is_held: bool) -> Result<(), Errno> {
+        // SAFETY: the request takes an int.
+        unsafe { self.exchange(GLS_FLOW, c_int::from(is_held)) }.map(drop)
     }
 
     /// `EUC_MSAVE`: stops converting until `resume`.

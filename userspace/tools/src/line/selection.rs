@@ -10,7 +10,7 @@ use std::path::Path;
 use anyhow::{anyhow, bail, Result};
 use gls_core::registry::{BUDGET, MAX_TABLES};
 use gls_core::table::Name;
-use gls_core::translate::Options;
+use gls_core::translate::{Handling, Options};
 use rustix::io::Errno;
 
 use crate::catalog::image::Image;
@@ -24,7 +24,15 @@ const CONTENDED: &str = "other programs keep changing the loaded tables; try aga
 /// Attaches gls to `device` (or standard input) if need be and runs `work` on it. It is an error
 /// if the change ends with this process, as it does on a port that nothing else has open.
 pub fn change(device: Option<&Path>, work: impl FnOnce(&Line) -> Result<()>) -> Result<()> {
-    let line = Line::open_or_stdin(device)?;
+    change_line(Line::open_or_stdin(device)?, device, work)
+}
+
+/// Like [`change`], for a `line` that is open already.
+pub fn change_line(
+    line: Line,
+    device: Option<&Path>,
+    work: impl FnOnce(&Line) -> Result<()>,
+) -> Result<()> {
     let is_new = line.attach_for(|| work(&line))?;
     drop(line);
     match device.filter(|_| is_new).map(Line::open_raw) {
@@ -36,7 +44,8 @@ pub fn change(device: Option<&Path>, work: impl FnOnce(&Line) -> Result<()>) -> 
     }
 }
 
-/// Selects `image` on `line` with its options and the timeout that it suggests, loading it if need be.
+/// Selects `image` on `line` with its options, and the timeout and size that it suggests. It is
+/// loaded if need be.
 pub fn select(line: &Line, image: &Image) -> Result<()> {
     for _ in 0..ATTEMPTS {
         let name = load(line, image)?;
@@ -45,7 +54,11 @@ pub fn select(line: &Line, image: &Image) -> Result<()> {
             .and_then(|()| line.set_timeout(image.table().timeout()))
         {
             Err(Errno::NXIO) => {}
-            Ok(()) => return set_options(line, image.options()),
+            Ok(()) => {
+                line.fill_in_size(image.profile().size);
+                set_options(line, image.options())?;
+                return set_handling(line, image.handling());
+            }
             Err(errno) => return Err(line.failure("select a table on", errno)),
         }
     }
@@ -54,12 +67,21 @@ pub fn select(line: &Line, image: &Image) -> Result<()> {
 
 /// Gives `options` to a line that has a table.
 pub fn set_options(line: &Line, options: Options) -> Result<()> {
-    line.set_options(options).map_err(|errno| match errno {
-        Errno::NOTTY => {
-            anyhow!("the loaded module is too old for --escapes and --narrow; reload it, or reboot")
-        }
+    let outcome = line.set_options(options);
+    outcome.map_err(|errno| option_failure(line, "--escapes and --narrow", errno))
+}
+
+/// Gives `handling` to a line that has a table.
+pub fn set_handling(line: &Line, handling: Handling) -> Result<()> {
+    let outcome = line.set_handling(handling);
+    outcome.map_err(|errno| option_failure(line, "--color and --flow", errno))
+}
+
+fn option_failure(line: &Line, options: &str, errno: Errno) -> anyhow::Error {
+    match errno {
+        Errno::NOTTY => anyhow!("the loaded module is too old for {options}; reload it, or reboot"),
         _ => line.failure("set the options of", errno),
-    })
+    }
 }
 
 /// Makes sure that an up-to-date copy of `image` is loaded, and returns its name. To make room it

@@ -12,7 +12,7 @@ use crate::compile::{Codeset, Direction, Layer, Mapping, BUDGET};
 
 const ESC: u8 = 0x1b;
 /// Long enough for the next byte of an escape sequence at 110 baud, in 1/100 s.
-const ESCAPE_TIMEOUT: u16 = 20;
+pub(crate) const ESCAPE_TIMEOUT: u16 = 20;
 /// Long enough for a person to find the key that follows a dead key.
 const DEAD_KEY_TIMEOUT: u16 = 100;
 

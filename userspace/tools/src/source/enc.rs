@@ -49,7 +49,7 @@ fn mapping<'a>(lines: impl Iterator<Item = Cursor<'a>>, start: Place) -> Result<
             numbers.push(line.parse("a number such as 0xA4", number)?);
         }
         let (first, last, value) = match (is_undefined, &numbers[..]) {
-            (true, &[code]) => (code, code, 0),
+            (_, &[code]) => (code, code, 0),
             (true, &[first, last]) => (first, last, 0),
             (false, &[code, value]) => (code, code, value),
             (false, &[first, last, value]) => (first, last, value),

@@ -3,6 +3,7 @@
 //! codesio's own language, which codesio(5) describes. This file splits a source into entries.
 
 mod build;
+mod device;
 mod fields;
 mod statement;
 
@@ -10,7 +11,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::cursor::{number, quote, strip, Cursor};
 use super::{statements, Entry, Place, Result, Wanted};
-use crate::compile::Codeset;
+use crate::compile::{Codeset, Profile};
 use statement::Statement;
 
 /// The lines of one entry.
@@ -28,7 +29,11 @@ pub(super) fn recognise(text: &str) -> bool {
     statements(text).any(|line| is_include(line) || strip(line.rest, "U+").is_some())
 }
 
-pub(super) fn read(text: &str, wanted: Wanted<'_>, system: Option<&Codeset>) -> Result<Entry> {
+pub(super) fn read(
+    text: &str,
+    wanted: Wanted<'_>,
+    system: Option<&Codeset>,
+) -> Result<(Entry, Profile)> {
     let entries = parse(text)?;
     let body = match wanted {
         Wanted::Named(name) => find(&entries, name, Place::START)?,
@@ -52,11 +57,13 @@ pub(super) fn read(text: &str, wanted: Wanted<'_>, system: Option<&Codeset>) -> 
             "entry {name} maps nothing, so its table is plain ASCII"
         )));
     }
-    Ok(Entry {
-        codeset: build::build(&entries, body, system)?,
+    let (codeset, profile) = build::build(&entries, body, system)?;
+    let entry = Entry {
+        codeset,
         place: body.place,
         warnings,
-    })
+    };
+    Ok((entry, profile))
 }
 
 /// Returns the one entry that no other includes.

@@ -2,6 +2,7 @@
 
 //! The named tables, and the sources that `codesio` reads.
 
+mod debian;
 mod devices;
 mod double_byte;
 mod errors;
@@ -10,6 +11,9 @@ mod formats;
 mod language;
 mod mapping_files;
 mod names;
+mod printers;
 mod single_byte;
 mod stand_ins;
 mod support;
+mod terminals;
+mod translit;

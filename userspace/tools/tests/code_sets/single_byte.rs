@@ -45,9 +45,13 @@ fn every_code_agrees_with_iconv_on_either_side() {
                 code,
                 "--system {name} {c:?}"
             );
+            let shown = match (&name[..], byte) {
+                ("dec-mcs", 0x80..0xa0) => vec![0x1b, byte - 0x40],
+                _ => text.into_bytes(),
+            };
             assert_eq!(
                 system.output(&[byte]).0,
-                text.as_bytes(),
+                shown,
                 "--system {name} {byte:#04x}"
             );
         }
@@ -70,7 +74,7 @@ fn every_table_is_small_and_most_fit_sixteen_at_once() {
         .filter(|table| !table.description.contains("iconv"))
     {
         assert!(
-            size(&table.name).0 <= 1024 || table.name == "scancode-us",
+            size(&table.name).0 <= 1024 || ["scancode-us", "escpos"].contains(&&table.name[..]),
             "{:?}",
             size(&table.name)
         );

@@ -25,6 +25,12 @@ impl Converter {
         Converter::new(catalog::build(name, None).unwrap())
     }
 
+    /// What the commands make of `--terminal terminal table`.
+    pub fn fitted(table: &str, terminal: Option<&str>) -> Converter {
+        let image = catalog::argument::table_for(table.as_ref(), None, terminal).unwrap();
+        Converter::new(image.bytes().into())
+    }
+
     pub fn pair(name: &str, system: &str) -> Converter {
         Converter::new(catalog::build(name, Some(system)).unwrap())
     }

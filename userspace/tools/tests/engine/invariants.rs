@@ -4,8 +4,8 @@
 
 use gls_core::table::{Header, Table};
 use gls_core::translate::{
-    build_index, Codec, Decoder, Encoder, Escapes, Index, Options, Progress, Scan, EMPTY_INDEX,
-    MAX_STEP,
+    build_index, Codec, Color, Decoder, Encoder, Escapes, Handling, Index, Options, Progress, Scan,
+    EMPTY_INDEX, MAX_STEP,
 };
 use gls_tools::compile::maps::charset;
 
@@ -96,22 +96,34 @@ impl Line {
     }
 
     /// Checks that neither the cuts, nor the room, nor the index changes the result. Only a cut
-    /// between a letter and its mark may.
+    /// between a letter and its mark may, and the choice of a code page.
     pub fn check_direction<T: Translator>(
         &self,
         options: Options,
         src: &[u8],
         rng: &mut fastrand::Rng,
     ) -> Vec<u8> {
-        let codec = self.codec().with(options);
-        let unindexed =
-            Codec::new(&self.table, self.table.nls().map(charset), &EMPTY_INDEX).with(options);
+        self.check_handled::<T>(options, None, src, rng)
+    }
+
+    pub fn check_handled<T: Translator>(
+        &self,
+        options: Options,
+        color: Option<Color>,
+        src: &[u8],
+        rng: &mut fastrand::Rng,
+    ) -> Vec<u8> {
+        let mut handling = Handling::default();
+        handling.color = color;
+        let codec = self.codec().with(options).handled(handling);
+        let unindexed = Codec::new(&self.table, self.table.nls().map(charset), &EMPTY_INDEX);
+        let unindexed = unindexed.with(options).handled(handling);
         let whole = translate::<T>(&codec, src, || (src.len(), src.len() * 4 + MAX_STEP));
         let slow = translate::<T>(&unindexed, src, || (src.len(), MAX_STEP));
         assert_eq!(whole, slow, "with no index: {options:?} {src:02x?}");
         let cramped = translate::<T>(&codec, src, || (src.len(), rng.usize(..40)));
         assert_eq!(whole, cramped, "with little room: {options:?} {src:02x?}");
-        if (0..src.len()).all(|start| codec.first_unit(&src[start..]) == 1) {
+        if !codec.has_pages() && (0..src.len()).all(|start| codec.first_unit(&src[start..]) == 1) {
             let bytewise = translate::<T>(&unindexed, src, || (1, MAX_STEP));
             assert_eq!(whole, bytewise, "a byte at a time: {options:?} {src:02x?}");
             let cut = translate::<T>(&codec, src, || (rng.usize(..24), rng.usize(..40)));
@@ -127,7 +139,8 @@ impl Line {
             escapes: Some(escapes),
             narrow: false,
         };
-        let sent = self.check_direction::<Encoder>(options, &[text, b"\nok"].concat(), rng);
+        let color = Color::from_code(rng.u32(..3));
+        let sent = self.check_handled::<Encoder>(options, color, &[text, b"\nok"].concat(), rng);
         let banned: &[u8] = match escapes {
             Escapes::All => return,
             Escapes::Vt220 => b"]^_X",
@@ -161,7 +174,8 @@ impl Line {
         let is_text = codec.system_is_utf8() && !self.table.view().header().has(Header::RAW);
         assert!(!is_text || std::str::from_utf8(&read).is_ok());
         self.check_direction::<Encoder>(options, &read, rng);
-        let written = self.check_direction::<Encoder>(options, text, rng);
+        let written =
+            self.check_handled::<Encoder>(options, Color::from_code(rng.u32(..4)), text, rng);
         self.check_direction::<Decoder>(options, &written, rng);
 
         for rest in (0..text.len()).map(|start| &text[start..]) {

@@ -3,6 +3,7 @@
 //! The table format, its compiler and the translator, on tables made for the purpose.
 
 mod charsets;
+mod colours;
 mod compiler;
 mod escapes;
 mod format;

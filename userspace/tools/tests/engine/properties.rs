@@ -12,7 +12,13 @@ use gls_tools::compile::{
 
 /// Mixes the table's own sequences and texts with fragments and noise.
 fn text_for(model: &Model, rng: &mut Rng) -> Vec<u8> {
-    const PHRASES: [&str; 16] = [
+    const PHRASES: [&str; 22] = [
+        "\x1b[30;46m",
+        "\x1b[m\x1b[s",
+        "\x1b[12d\x1b[u\x1b[27m",
+        "\x1b=\x1b&a",
+        "\x1dv0\0\x02\0\x01\0",
+        "\x1bt\x11€ž",
         "\x1b[1;38;5;7m",
         "\x1b(0",
         "\x1b)0\x0e",
@@ -52,8 +58,8 @@ fn text_for(model: &Model, rng: &mut Rng) -> Vec<u8> {
 #[test]
 fn neither_cuts_nor_room_nor_the_index_change_the_result() {
     let mut rng = Rng::with_seed(1);
-    for model in samples::all() {
-        let line = Line::new(load(compile(&model).unwrap()).unwrap());
+    for (model, table) in samples::tables() {
+        let line = Line::new(load(table).unwrap());
         for _ in 0..150 {
             line.check(&text_for(&model, &mut rng), &mut rng);
         }
@@ -63,8 +69,7 @@ fn neither_cuts_nor_room_nor_the_index_change_the_result() {
 #[test]
 fn a_damaged_table_is_refused_or_harmless() {
     let (mut rng, mut accepted, mut refused) = (Rng::with_seed(2), 0, 0);
-    for model in samples::all() {
-        let sound = compile(&model).unwrap();
+    for (model, sound) in samples::tables() {
         for _ in 0..100 {
             let mut bytes = sound.clone();
             for _ in 0..rng.usize(1..3) {

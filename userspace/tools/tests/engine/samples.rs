@@ -4,9 +4,10 @@
 
 use crate::invariants::Line;
 use gls_tools::compile::{
-    compile, load, Action, Builtin, CodeId, Codeset, Condition, Direction, Layer, Mapping, Model,
-    Nls, Raw,
+    compile, compile_for, describe, load, Action, Builtin, CodeId, Codeset, Condition, Direction,
+    Layer, Mapping, Model, Nls, Raw,
 };
+use gls_tools::{catalog, source};
 
 pub fn hex(text: &str) -> Vec<u8> {
     let digits: Vec<u8> = text.bytes().filter(|&byte| byte != b' ').collect();
@@ -272,4 +273,41 @@ pub fn all() -> Vec<Model> {
             .map(|set| model(set, None)),
     );
     models
+}
+
+/// A terminal that is not ANSI, yet has a few control sequences, and each kind of command.
+const TERMINAL: &str = r#"terminal
+.terminal "sample" 24 80
+.escapes none
+.traits mono backspace reset-only
+.finals "mH"
+.command "\e=" 2
+.command "\e&" until "@".."Z"
+.command "\eG0".."\eG4"
+.command "\ep" repeat range length 1 data 2
+.command 0x1d28 length 1 length 1 data 1 1
+.state text   -  "\ecD"
+.state lines  -  "\ecE"
+"─│"          -  "D".."E"
+"#;
+
+/// Each model of [`all`] with its table, and then devices that have a profile too.
+pub fn tables() -> Vec<(Model, Vec<u8>)> {
+    let wanted = source::Wanted::Main("");
+    let (entry, profile) = source::read_device(TERMINAL.as_bytes(), wanted, None).unwrap();
+    let named = [
+        ("vt100", None),
+        ("vt420", None),
+        ("escpos", None),
+        ("utf-8", Some("dec-mcs")),
+    ];
+    let devices = named.map(|(name, system)| catalog::build(name, system).unwrap());
+    let own = compile_for(&model(entry.codeset, None), &profile).unwrap();
+    let described = |table: Vec<u8>| (describe(&load(&table).unwrap()), table);
+    let plain = all()
+        .into_iter()
+        .map(|model| (model.clone(), compile(&model).unwrap()));
+    plain
+        .chain(devices.into_iter().chain([own]).map(described))
+        .collect()
 }

@@ -99,7 +99,11 @@ fn a_fault_has_its_file_line_and_cause() {
             "A='\n'\nFRAMING=8-N-1",
             ":3: FRAMING=8-N-1 is not like 8N1",
         ),
-        ("a.conf", "TABLE=cp437\nFLOW=xon", ":2: FLOW=xon is neither"),
+        (
+            "a.conf",
+            "TABLE=cp437\nFLOW=xon",
+            ":2: FLOW=xon is not none",
+        ),
         (
             "a.conf",
             "TABLE='cp437\nSPEED=300\n",

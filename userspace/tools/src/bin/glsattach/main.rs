@@ -3,7 +3,6 @@
 //! `glsattach`: attaches gls to a serial port and holds the port open.
 
 mod daemon;
-mod framing;
 mod rivals;
 
 use std::path::{Path, PathBuf};
@@ -14,7 +13,7 @@ use clap::Parser;
 use gls_tools::catalog::argument;
 use gls_tools::catalog::image::Image;
 use gls_tools::cli::signals::Signals;
-use gls_tools::cli::{self, OutputOptions};
+use gls_tools::cli::{self, Framing, TableOptions};
 use gls_tools::line::selection;
 use gls_tools::line::{Held, Line, Standing};
 use rustix::process::geteuid;
@@ -37,21 +36,18 @@ struct Arguments {
     /// Stay in the foreground
     #[arg(short = 'd', long, alias = "debug")]
     foreground: bool,
-    /// The programs' code set [default: utf-8]
-    #[arg(long, value_name = "SET")]
-    system: Option<String>,
     #[command(flatten)]
-    options: OutputOptions,
+    options: TableOptions,
     /// End the glsattach that holds the port, which detaches it
     #[arg(long, conflicts_with = "table")]
     stop: bool,
     /// The serial port
     device: PathBuf,
-    /// The device's code set: a name, or a table or mapping file
+    /// The device: a code set, a type of terminal, or a table or mapping file
     #[arg(required_unless_present = "stop")]
     table: Option<PathBuf>,
     #[command(flatten)]
-    framing: framing::Framing,
+    framing: Framing,
 }
 
 fn main() -> ExitCode {
@@ -65,7 +61,7 @@ fn main() -> ExitCode {
                 "{port} is a device, not a table; the port comes first: `glsattach {port} {table}`"
             );
         }
-        let image = argument::table(table, arguments.system.as_deref())?.with(arguments.options);
+        let image = arguments.options.image(Some(table))?;
         let line = Line::open(&arguments.device)?;
         let device = arguments.device.canonicalize()?;
         line.attach_for(|| {
@@ -73,7 +69,7 @@ fn main() -> ExitCode {
                 .map_err(|errno| line.failure("read the settings of", errno))?;
             let outcome = arguments
                 .framing
-                .apply(&line, before.clone())
+                .apply("glsattach", &line, before.clone())
                 .and_then(|()| selection::select(&line, &image));
             outcome.inspect_err(|_| {
                 // The first error is the one worth reporting.

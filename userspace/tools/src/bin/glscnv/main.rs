@@ -12,11 +12,10 @@ use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{bail, Context, Result};
+use anyhow::{bail, ensure, Context, Result};
 use clap::Parser;
 use gls_core::translate::EMPTY_INDEX;
-use gls_tools::catalog::argument;
-use gls_tools::cli::{self, OutputOptions};
+use gls_tools::cli::{self, TableOptions};
 use rustix::io::ioctl_fionread;
 
 use pipeline::{Pipeline, Sink, Translator};
@@ -33,7 +32,7 @@ Examples:
 
 /// Translate text as the gls line discipline would
 #[derive(Parser)]
-#[command(name = "glscnv", after_help = EXAMPLES)]
+#[command(name = "glscnv", after_help = EXAMPLES, mut_arg("flow", |it| it.hide(true)))]
 struct Arguments {
     /// Translate from the device's code set to the system's (the default)
     #[arg(short, long)]
@@ -47,11 +46,8 @@ struct Arguments {
     /// A name, or a table or mapping file [default: /usr/lib/codeset/$LANG/$TERM]
     #[arg(short = 'f', long)]
     table: Option<PathBuf>,
-    /// The programs' code set [default: utf-8]
-    #[arg(long, value_name = "SET")]
-    system: Option<String>,
     #[command(flatten)]
-    options: OutputOptions,
+    options: TableOptions,
     /// Write a dump of the table and each step of the translation to TRACEFILE
     #[arg(short, long, value_name = "TRACEFILE")]
     trace: Option<PathBuf>,
@@ -66,12 +62,11 @@ struct Arguments {
 fn main() -> ExitCode {
     cli::run(|arguments: Arguments| -> Result<_> {
         slips::check_trace(&arguments)?;
-        let system = arguments.system.as_deref();
-        let image = match &arguments.table {
-            Some(table) => argument::table(table, system)?,
-            None => argument::default_table(system)?,
-        }
-        .with(arguments.options);
+        ensure!(
+            !arguments.options.handling().holds_flow,
+            "--flow is for a terminal's line, and a filter has none"
+        );
+        let image = arguments.options.image(arguments.table.as_deref())?;
         let translators = [
             (arguments.input || !arguments.output).then(|| Translator::Input(Default::default())),
             arguments

@@ -10,12 +10,13 @@ use std::process::Command;
 use std::time::SystemTime;
 
 use anyhow::{anyhow, bail, ensure, Context, Result};
+use gls_tools::catalog::argument;
 use gls_tools::cli;
 use tempfile::NamedTempFile;
 
 use crate::config::{self, PortFile};
 use crate::port::Port;
-use crate::settings::{Settings, TABLE, TERM};
+use crate::settings::{Settings, SYSTEM, TABLE, TERM};
 use crate::systemd::{self, systemctl};
 use crate::{getty, note, way};
 
@@ -79,15 +80,18 @@ pub fn remove(port: &Port) -> Result<()> {
 }
 
 pub fn set_up(port: &Port, mut settings: Settings) -> Result<()> {
-    let table = Path::new(settings.get(&TABLE));
-    if table.is_file() {
-        let path = table.canonicalize()?;
-        let path = path
-            .to_str()
-            .context("the path of the table is not UTF-8")?;
-        settings
-            .set(&TABLE, path)
-            .map_err(|fault| anyhow!("{path:?} {fault}"))?;
+    for setting in [&TABLE, &SYSTEM] {
+        let (file, spells_out) = argument::without_translit(Path::new(settings.get(setting)));
+        if file.is_file() && (setting.key == TABLE.key || argument::is_file(file)) {
+            let path = file.canonicalize()?;
+            let path = path
+                .to_str()
+                .context("the path of the table is not UTF-8")?;
+            let path = [path, if spells_out { "//translit" } else { "" }].concat();
+            settings
+                .set(setting, &path)
+                .map_err(|fault| anyhow!("{path:?} {fault}"))?;
+        }
     }
     settings.check_table()?;
     if let Some(warning) = settings.terminfo_warning() {

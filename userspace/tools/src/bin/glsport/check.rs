@@ -62,10 +62,13 @@ fn check_port(path: &Path) -> Result<Vec<String>> {
 fn check_tables(path: &Path) -> Result<Vec<String>> {
     let file = TablesFile::read(path)?;
     for listed in file.tables {
-        let option = listed.system.map(|set| format!("--system {set} "));
+        let options = listed
+            .options
+            .iter()
+            .flat_map(|(name, value)| [name, " ", value, " "]);
         cli::print(format!(
             "{}{}\n",
-            option.unwrap_or_default(),
+            options.collect::<String>(),
             listed.table.display()
         ))?;
     }

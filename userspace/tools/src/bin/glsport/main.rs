@@ -5,6 +5,7 @@
 mod admin;
 mod check;
 mod config;
+mod defaults;
 mod framing;
 mod generator;
 mod getty;
@@ -24,7 +25,6 @@ use std::process::{self, ExitCode};
 
 use anyhow::Result;
 use clap::Parser;
-use gls_tools::catalog::{self, argument};
 use gls_tools::cli;
 
 use port::Port;
@@ -50,12 +50,17 @@ A login works on any kernel: with the module if it loads, else through a relay."
 /// Set up a serial port for good: now, after a reboot, and whenever it is plugged in
 #[derive(Parser)]
 #[command(name = "glsport", override_usage = USAGE, after_help = EXAMPLES, infer_long_args = true)]
+// These abbreviations are older than the options that would now make them ambiguous.
+#[command(mut_arg(settings::FRAMING.key, |it| it.alias("f")))]
 struct Arguments {
     /// The serial port, with or without /dev/
     #[arg(value_hint = clap::ValueHint::FilePath)]
     port: Option<String>,
     #[command(flatten)]
     settings: Settings,
+    /// The same as --flow rtscts
+    #[arg(long, conflicts_with = settings::FLOW.key)]
+    rtscts: bool,
     /// Stop translating on PORT and forget it
     #[arg(long, requires = "port", conflicts_with = settings::TABLE.key)]
     remove: bool,
@@ -82,7 +87,10 @@ fn main() -> ExitCode {
             return service::run(&arguments.job);
         }
         if arguments.port.is_some() && !arguments.remove {
-            choose_table(&mut arguments.settings);
+            if arguments.rtscts {
+                arguments.settings.imply(&settings::FLOW, "rtscts");
+            }
+            defaults::fill_in(&mut arguments.settings);
         }
         let has_table = arguments.settings.is_given(&settings::TABLE);
         match arguments.port {
@@ -93,33 +101,6 @@ fn main() -> ExitCode {
         }
         Ok(ExitCode::SUCCESS)
     })
-}
-
-/// A login with no table takes the one that has the terminal's name.
-fn choose_table(settings: &mut Settings) {
-    if let Some(table) = settings
-        .given(&settings::TABLE)
-        .filter(|it| argument::is_device(Path::new(it)))
-    {
-        misused(format_args!(
-            "{table} is a device, not a table; the port comes first"
-        ));
-    }
-    let (None, Some(term)) = (
-        settings.given(&settings::TABLE),
-        settings.given(&settings::TERM),
-    ) else {
-        return;
-    };
-    // terminfo marks a terminal's modes with suffixes, as in vt220-w.
-    let names = [term, term.split(['-', '+']).next().unwrap_or(term)];
-    let table = names.iter().find_map(|name| catalog::canonical(name).ok());
-    let missing = format!(
-        "no table is called {term}, so name one after the port; `glsstty --list` has the names"
-    );
-    if table.is_none_or(|table| settings.set(&settings::TABLE, &table).is_err()) {
-        misused(missing);
-    }
 }
 
 fn name_port(name: &str) -> Result<Port> {

@@ -43,7 +43,12 @@ fn load_tables() -> Result<ExitCode> {
     } else {
         for listed in file.tables {
             let mut glsstty = sibling("glsstty")?;
-            glsstty.args(listed.system.map(|set| format!("--system={set}")));
+            glsstty.args(
+                listed
+                    .options
+                    .iter()
+                    .map(|(name, value)| format!("{name}={value}")),
+            );
             let status = glsstty.arg("--load").arg(listed.table).status();
             is_sound &= status.context("cannot run glsstty")?.success();
         }

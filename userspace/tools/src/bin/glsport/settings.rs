@@ -5,18 +5,18 @@
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
-use std::process::{Command, Stdio};
 
 use anyhow::Result;
 use clap::{Arg, ArgAction, ArgMatches, Args, FromArgMatches};
-use gls_core::translate::Escapes;
-use gls_tools::catalog::argument;
+use gls_core::translate::{Color, Escapes};
+use gls_tools::catalog::image::Image;
+use gls_tools::catalog::{argument, Terminfo};
 
 use crate::framing::Framing;
 
 /// Every setting, in the order of a port's file.
-pub const ALL: [&Setting; 8] = [
-    &TABLE, &SYSTEM, &ESCAPES, &NARROW, &SPEED, &FRAMING, &FLOW, &TERM,
+pub const ALL: [&Setting; 10] = [
+    &TABLE, &SYSTEM, &TERMINAL, &ESCAPES, &NARROW, &COLOR, &SPEED, &FRAMING, &FLOW, &TERM,
 ];
 
 pub const TABLE: Setting = Setting {
@@ -33,6 +33,25 @@ pub const SYSTEM: Setting = Setting {
     spelling: Spelling::Valued(None, "system", "SET"),
     help: "The programs' code set [default: utf-8]",
     is_name: true,
+    is_translation: true,
+    ..PLAIN
+};
+pub const TERMINAL: Setting = Setting {
+    key: "TERMINAL",
+    spelling: Spelling::Valued(None, "terminal", "TYPE"),
+    help: "The type of terminal that has TABLE's code set [default: the TERM of --login]",
+    parse: TERM.parse,
+    is_translation: true,
+    ..PLAIN
+};
+pub const COLOR: Setting = Setting {
+    key: "COLOR",
+    spelling: Spelling::Valued(None, "color", "HOW"),
+    help: "mono: light backgrounds are reverse video, and no colour is sent; or keep [default: as the table suggests]",
+    parse: |text| match text.to_ascii_lowercase() {
+        word if Color::ALL.iter().any(|it| it.name() == word) => Ok(word),
+        _ => Err("is neither mono nor keep"),
+    },
     is_translation: true,
     ..PLAIN
 };
@@ -86,18 +105,18 @@ pub const FRAMING: Setting = Setting {
 pub const FLOW: Setting = Setting {
     key: "FLOW",
     mistaken_for: &["RTSCTS", "FLOWCONTROL", "HANDSHAKE"],
-    spelling: Spelling::Switch("rtscts", "rtscts"),
-    help: "RTS/CTS flow control",
+    spelling: Spelling::Valued(None, "flow", "HOW"),
+    help: "Flow control: xonxoff, which programs cannot turn off, rtscts or none [default: as terminfo suggests for a login]",
     default: "none",
     parse: |text| match text.to_ascii_lowercase() {
-        flow if flow == "none" || flow == "rtscts" => Ok(flow),
-        _ => Err("is neither none nor rtscts"),
+        flow if ["none", "rtscts", "xonxoff"].contains(&&*flow) => Ok(flow),
+        _ => Err("is not none, rtscts or xonxoff"),
     },
     ..PLAIN
 };
 pub const TERM: Setting = Setting {
     key: "TERM",
-    mistaken_for: &["LOGIN", "TERMINAL"],
+    mistaken_for: &["LOGIN"],
     spelling: Spelling::Valued(Some('l'), "login", "TERM"),
     help: "Offer a login, with this terminal type",
     parse: |text| {
@@ -186,6 +205,11 @@ impl Settings {
         Ok(())
     }
 
+    /// Gives a setting a value that needs no check.
+    pub fn imply(&mut self, setting: &Setting, value: &str) {
+        self.0.insert(setting.key, value.into());
+    }
+
     pub fn is_given(&self, setting: &Setting) -> bool {
         self.given(setting).is_some()
     }
@@ -218,31 +242,48 @@ impl Settings {
         let table = self.get(&TABLE);
         // glsrun takes `--` for the start of its command, so that cannot protect a file's name.
         let directory = if table.starts_with('-') { "./" } else { "" };
-        options.chain([format!("{directory}{table}")]).collect()
+        let flow = self.holds_flow().then(|| "--flow=xonxoff".into());
+        options
+            .chain(flow)
+            .chain([format!("{directory}{table}")])
+            .collect()
+    }
+
+    fn holds_flow(&self) -> bool {
+        self.get(&FLOW) == "xonxoff"
+    }
+
+    pub fn image(&self) -> Result<Image> {
+        let table = Path::new(self.get(&TABLE));
+        argument::table_for(table, self.given(&SYSTEM), self.given(&TERMINAL))
     }
 
     pub fn check_table(&self) -> Result<()> {
-        argument::table(Path::new(self.get(&TABLE)), self.given(&SYSTEM)).map(drop)
+        let image = self.image()?;
+        match self.holds_flow() {
+            true => image.check_flow(),
+            false => Ok(()),
+        }
     }
 
     /// What to say if terminfo lacks the login's terminal.
     pub fn terminfo_warning(&self) -> Option<String> {
-        let term = self.given(&TERM)?;
-        let mut tput = Command::new("tput");
-        tput.args(["-T", term, "longname"]).stdin(Stdio::null());
-        (!tput.output().ok()?.status.success()).then(|| {
-            format!(
-                "terminfo does not know {term}; `toe -a` lists the terminals that are installed"
-            )
-        })
+        let term = self
+            .given(&TERM)
+            .filter(|it| Terminfo::find(it).is_none())?;
+        Some(format!(
+            "terminfo does not know {term}; `toe -a` lists the terminals that are installed"
+        ))
     }
 }
 
 impl fmt::Display for Settings {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // These two are seldom wanted.
-        let is_shown =
-            |it: &&&Setting| self.is_given(it) || ![ESCAPES.key, NARROW.key].contains(&it.key);
+        // These are seldom wanted.
+        let is_shown = |it: &&&Setting| {
+            self.is_given(it)
+                || ![TERMINAL.key, ESCAPES.key, NARROW.key, COLOR.key].contains(&it.key)
+        };
         ALL.iter().filter(is_shown).try_for_each(|setting| {
             let (key, value) = (setting.key, self.get(setting));
             match (setting.is_name, value.contains('\'')) {

@@ -44,7 +44,7 @@ pub fn status(status: u8, loss: Option<Loss>) -> u8 {
         None => return status,
         Some(Loss::Hangup) => (1, "the line has hung up, or cannot be written to"),
         Some(Loss::Signal(number)) => (128 + number as u8, "a signal has ended the wait for it"),
-        Some(Loss::Timeout) => (1, "the time of --linger is over"),
+        Some(Loss::Timeout) => (1, "the time to wait for it is over"),
     };
     // Standard error may be the very terminal that takes nothing.
     if events::is_ready(rustix::stdio::stderr(), PollFlags::OUT) {
@@ -77,7 +77,7 @@ pub fn drain(
     })?;
     let loss = loop {
         let wanted = [signals.as_fd(), is_done.as_fd()].map(|fd| Some((fd, PollFlags::IN)));
-        let [signal, done] = events::wait(wanted, deadline, false)?;
+        let [signal, done] = events::wait(wanted, deadline)?;
         if !done.is_empty() {
             let _ = waiter.join();
             // A hangup empties the driver's queue, which ends that wait too.

@@ -2,6 +2,7 @@
 
 //! The command: starting it, passing signals on to it, and learning how it ended.
 
+use std::cell::Cell;
 use std::ffi::{c_int, OsString};
 use std::fs::File;
 use std::io::{self, ErrorKind};
@@ -22,6 +23,9 @@ use rustix::process::{pidfd_getfd, pidfd_open, PidfdFlags, PidfdGetfdFlags};
 use rustix::termios::{tcgetattr, tcsetpgrp};
 
 use crate::ending;
+
+/// Seconds.
+const LINGER_AFTER_TERM: u32 = 2;
 
 /// The signals that would end or stop this process with the line unrestored, and those it needs.
 fn caught_signals() -> Vec<c_int> {
@@ -61,7 +65,7 @@ pub struct Launcher {
     words: Vec<OsString>,
     pub signals: Signals,
     /// How many seconds the device has for the last output.
-    linger: Option<u32>,
+    linger: Cell<Option<u32>>,
 }
 
 impl Launcher {
@@ -73,13 +77,23 @@ impl Launcher {
         Ok(Self {
             words,
             signals,
-            linger,
+            linger: linger.into(),
         })
+    }
+
+    /// Waits for a signal. Whoever asks for the end does not mean to wait long for the device.
+    pub fn next_signal(&self) -> io::Result<Caught> {
+        let signal = self.signals.wait()?;
+        if signal.number == libc::SIGTERM {
+            self.linger
+                .set(self.linger.get().or(Some(LINGER_AFTER_TERM)));
+        }
+        Ok(signal)
     }
 
     /// Returns when to give up the output of a command that has just ended.
     pub fn deadline(&self) -> Option<Instant> {
-        Instant::now().checked_add(Duration::from_secs(self.linger?.into()))
+        Instant::now().checked_add(Duration::from_secs(self.linger.get()?.into()))
     }
 
     /// Starts the command, or says why not and returns a shell's status for that. A process that
@@ -164,7 +178,7 @@ impl Launcher {
         ioctl_tiocsctty(&terminal)?;
         let job = Job::apart(self.spawn(Some((terminal, streams)), enter_foreground)?);
         loop {
-            match job.handle_as_leader(self.signals.wait()?)? {
+            match job.handle_as_leader(self.next_signal()?)? {
                 Event::Ended(status) => return Ok(status),
                 Event::Stopped => {
                     send(getpid().as_raw_nonzero().get(), SIGSTOP);
@@ -185,7 +199,7 @@ impl Launcher {
         };
         let job = Job::apart(self.spawn(Some((port.try_clone()?, streams)), prepare)?);
         let status = loop {
-            let signal = self.signals.wait()?;
+            let signal = self.next_signal()?;
             if signal.number == SIGHUP && signal.is_from_kernel && job.has_let_go() {
                 continue;
             }

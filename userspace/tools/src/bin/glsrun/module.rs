@@ -1,18 +1,20 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! The better way: the module translates on the line itself.
+//! The better way: the module translates on the line itself. So does an outer `glsrun`'s relay.
 
 use std::os::fd::AsFd;
 
 use anyhow::Result;
 use gls_core::table::Name;
-use gls_core::translate::Options;
+use gls_core::translate::{Handling, Options};
 use gls_tools::catalog::image::Image;
 use gls_tools::cli;
 use gls_tools::cli::signals;
 use gls_tools::line::selection;
 use gls_tools::line::Line;
-use rustix::termios::{tcgetattr, tcsetattr, OptionalActions, Termios};
+use rustix::termios::{
+    tcgetattr, tcgetwinsize, tcsetattr, tcsetwinsize, OptionalActions, Termios, Winsize,
+};
 
 use crate::ending;
 use crate::job::{Event, Launcher, Place};
@@ -23,8 +25,10 @@ pub struct Selection<'a> {
     terminal: &'a Terminal,
     image: &'a Image,
     /// The table, the timeout and the options from before, if gls was attached.
-    before: Option<(Option<Name>, u32, Options)>,
+    before: Option<(Option<Name>, u32, Options, Handling)>,
     termios: Termios,
+    /// Its size, if that was 0 by 0.
+    no_size: Option<Winsize>,
 }
 
 impl<'a> Selection<'a> {
@@ -42,14 +46,19 @@ impl<'a> Selection<'a> {
                 table,
                 line.status().map_or(0, |it| it.timeout),
                 line.options().unwrap_or_default(),
+                line.handling().unwrap_or_default(),
             )
         });
+        let no_size = tcgetwinsize(line)
+            .ok()
+            .filter(|it| (it.ws_row, it.ws_col) == (0, 0));
         line.attach_for(|| selection::select(line, image))?;
         Ok(Self {
             terminal,
             image,
             before,
             termios,
+            no_size: no_size.filter(|_| image.profile().size != [0; 2]),
         })
     }
 
@@ -67,7 +76,7 @@ impl<'a> Selection<'a> {
             Err(status) => return Ok(status),
         };
         loop {
-            match job.handle(launcher.signals.wait()?)? {
+            match job.handle(launcher.next_signal()?)? {
                 // A port's leader has waited for it.
                 Event::Ended(status) if terminal.is_elsewhere => return Ok(status),
                 Event::Ended(status) => {
@@ -90,24 +99,27 @@ impl<'a> Selection<'a> {
     fn restore(&self) {
         // The end of a session on a serial port hangs it up, and our descriptor with it.
         let reopened = self.terminal.reopen().ok();
-        let reopened = reopened.map(|fd| Line::from_fd(fd, self.terminal.line.to_string()));
+        let reopened =
+            reopened.map(|fd| Line::from_fd(fd, self.terminal.line.to_string()).or_relay());
         let line = reopened.as_ref().unwrap_or(&self.terminal.line);
         // A shell that was killed has not given the foreground back.
         signals::set_blocked(&[libc::SIGTTOU], true);
         let outcome = match self.before {
             _ if tcgetattr(line).is_err() => Ok(()),
             None => line.detach(),
-            Some((table, timeout, options)) => line
+            Some((table, timeout, options, handling)) => line
                 .attach_for(|| {
                     let selected = line.select(&table.unwrap_or(Name::NONE));
                     let outcome = selected.and_then(|()| line.set_timeout(timeout));
                     let outcome = outcome.and_then(|()| line.set_options(options));
+                    let outcome = outcome.and_then(|()| line.set_handling(handling));
                     outcome.map_err(|errno| line.failure("put the earlier table back on", errno))
                 })
                 .map(drop),
         };
         // The line may have hung up, and then there is nothing to restore.
         let _ = tcsetattr(line, OptionalActions::Now, &self.termios);
+        let _ = self.no_size.map(|size| tcsetwinsize(line, size));
         signals::set_blocked(&[libc::SIGTTOU], false);
         if let Err(error) = outcome {
             cli::note("glsrun", format_args!("{error:#}"));

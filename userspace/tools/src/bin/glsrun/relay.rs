@@ -10,17 +10,19 @@
 mod device;
 mod editing;
 mod pty;
+mod requests;
 mod settings;
+mod translation;
 
-use std::convert::Infallible;
 use std::ops::Range;
 use std::os::fd::AsFd;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use gls_core::ldterm::{Ldterm, Port, Session, Termios};
-use gls_core::translate::{Codec, Options, EMPTY_INDEX};
+use gls_core::ldterm::{Session, Termios};
 use gls_tools::catalog::image::Image;
+use gls_tools::line::remote::Call;
 use rustix::event::PollFlags;
 
 use crate::ending::{self, Loss};
@@ -30,61 +32,51 @@ use crate::terminal::Terminal;
 use device::Device;
 use editing::Editing;
 use pty::{Packet, Pty};
+use translation::{Line, Translation};
 
 const BLOCK: usize = 4096;
 /// A read of this much may end where a long write was cut.
 const LONG_READ: usize = 1024;
-/// The most bytes that pass for one key.
-const KEY: usize = 4;
-/// More than a pty can hold. What comes after the command's end and this is someone else's.
+/// More than a pty can hold. What comes after this much is someone else's, and is not waited for.
 const LAST_OUTPUT: usize = 256 * 1024;
 
-type Line = Ldterm<Vec<u8>>;
-
-fn new_line(codec: Option<Codec<'_>>, options: Options, port: &mut impl Port) -> Line {
-    let Ok(mut line) = Ldterm::new(Termios::default(), |len| Ok::<_, Infallible>(vec![0; len]));
-    line.session(port, codec).enter_table();
-    let mut modes = line.modes();
-    modes.options = options;
-    line.session(port, codec).set_modes(modes);
-    line
-}
-
 struct Relay<'a> {
-    codec: Codec<'a>,
+    /// The tables that can be selected, the latest first.
+    tables: Vec<Rc<Translation>>,
     keyboard: Line,
     screen: Line,
     device: Device<'a>,
     pty: Pty,
-    editing: Editing<'a>,
+    editing: Editing,
+    /// A request that waits for the output before it, and how much more of that there may be.
+    call: Option<(Call, usize)>,
     /// Device bytes, and those of them that the line has yet to take.
     keys: Vec<u8>,
     untaken: Range<usize>,
-    /// The device has just sent one key, and not a stream.
-    expects_echo: bool,
     /// Text for the pty, and from it.
     to_command: Vec<u8>,
     from_command: Vec<u8>,
-    /// A letter at the end of a long read, whose marks the pty may still hold.
+    /// The pty has put a CR before each LF of that.
+    has_added_returns: bool,
+    /// The end of a long read, if it belongs with what the pty still holds: a letter, or a CR.
     last_letter: Vec<u8>,
-    /// How long a prefix waits for the rest of its sequence, and until when this one does.
-    timeout: Option<Duration>,
+    /// How many ticks a prefix waits for the rest of its sequence, and until when this one does.
+    timeout: u32,
     deadline: Option<Instant>,
-    /// The start of the clock that output delays go by, and the end of the present one.
+    /// The start of the clock that output delays go by, and when to look at it next.
     started: Instant,
-    paused_until: Option<Instant>,
+    next_tick: Option<Instant>,
     /// Why some output has not reached the device.
     loss: Option<Loss>,
 }
 
 /// Runs the command, and returns its status.
 pub fn run(terminal: Option<&Terminal>, image: &Image, launcher: &Launcher) -> Result<u8> {
-    let mut index = Box::new(EMPTY_INDEX);
-    let codec = image.codec(&mut index);
-    let mut device = Device::open(terminal)?;
-    let mut pty = Pty::open(device.settings(), codec.system_is_utf8())?;
+    let translation = Translation::new(image.table().clone());
+    let device = Device::open(terminal, image.profile().size)?;
+    let mut pty = Pty::open(device.settings())?;
+    pty.set_utf8(translation.codec().system_is_utf8());
     device.pass_size_to(&pty);
-
     let streams = terminal.map_or([true; 3], |terminal| terminal.streams);
     let has_job_control = terminal.is_some_and(Terminal::has_job_control);
     let place = match has_job_control {
@@ -95,37 +87,41 @@ pub fn run(terminal: Option<&Terminal>, image: &Image, launcher: &Launcher) -> R
         Ok(job) => job,
         Err(status) => return Ok(status),
     };
-    let ticks = image.table().timeout();
     let mut relay = Relay {
-        codec,
-        keyboard: new_line(Some(codec), image.options(), &mut device),
-        screen: new_line(Some(codec), image.options(), &mut device),
+        tables: vec![translation.clone()],
+        keyboard: Line::new(),
+        screen: Line::new(),
         device,
         pty,
-        editing: Editing::new(codec, image.options()),
+        editing: Editing::new(),
+        call: None,
         keys: vec![0; BLOCK],
         untaken: 0..0,
-        expects_echo: false,
         to_command: Vec::new(),
         from_command: Vec::new(),
+        has_added_returns: false,
         last_letter: Vec::new(),
-        timeout: (ticks > 0).then(|| Duration::from_millis(10) * ticks),
+        timeout: image.table().timeout(),
         deadline: None,
         started: Instant::now(),
-        paused_until: None,
+        next_tick: None,
         loss: None,
     };
+    relay.select(Some(translation));
+    relay.change_modes(|modes| {
+        (modes.options, modes.handling) = (image.options(), image.handling())
+    });
     relay.take_device()?;
     relay.serve(&job, launcher, has_job_control)
 }
 
 impl<'a> Relay<'a> {
     fn keyboard(&mut self) -> Session<'_, Vec<u8>, Device<'a>> {
-        self.keyboard.session(&mut self.device, Some(self.codec))
+        self.keyboard.session(&mut self.device)
     }
 
     fn screen(&mut self) -> Session<'_, Vec<u8>, Device<'a>> {
-        self.screen.session(&mut self.device, Some(self.codec))
+        self.screen.session(&mut self.device)
     }
 
     fn take_device(&mut self) -> Result<()> {
@@ -141,7 +137,7 @@ impl<'a> Relay<'a> {
             if !self.wait(launcher, true, None)? {
                 continue;
             }
-            match job.handle(launcher.signals.wait()?)? {
+            match job.handle(launcher.next_signal()?)? {
                 Event::Ended(status) => {
                     self.finish(launcher)?;
                     return Ok(ending::status(status, self.loss));
@@ -203,7 +199,22 @@ impl<'a> Relay<'a> {
     }
 
     fn is_sending(&self) -> bool {
-        !self.from_command.is_empty() || self.screen.owes_output() || self.device.is_sending()
+        !self.from_command.is_empty() || self.screen.state.owes_output() || self.device.is_sending()
+    }
+
+    fn is_pausing(&self) -> bool {
+        self.next_tick.is_some() && self.screen.state.owes_output()
+    }
+
+    /// Answers a request, once the output that came before it has been translated.
+    fn follow_call(&mut self) {
+        let is_due = |(_, allowance): &mut (Call, usize)| {
+            self.from_command.is_empty() && (*allowance == 0 || !self.pty.has_text())
+        };
+        if let Some((call, _)) = self.call.take_if(is_due) {
+            let outcome = self.answer(call.request, &call.argument);
+            call.answer(outcome);
+        }
     }
 
     /// Waits until something can move, and moves it. Returns whether a signal is pending.
@@ -231,9 +242,7 @@ impl<'a> Relay<'a> {
             input.map(|fd| (fd, when(wants_keys, PollFlags::IN))),
             self.device
                 .output()
-                .filter(|_| {
-                    self.device.is_sending() || self.is_sending() && self.paused_until.is_none()
-                })
+                .filter(|_| self.device.is_sending() || self.is_sending() && !self.is_pausing())
                 .map(|fd| (fd, PollFlags::OUT)),
             self.pty.master().filter(|_| is_running).map(|fd| {
                 let read = when(self.from_command.is_empty(), PollFlags::IN);
@@ -242,24 +251,29 @@ impl<'a> Relay<'a> {
                     PollFlags::PRI | read | when(!self.to_command.is_empty(), PollFlags::OUT),
                 )
             }),
+            (self.pty.listener())
+                .filter(|_| is_running && self.call.is_none())
+                .map(|fd| (fd, PollFlags::IN)),
         ];
         // The rest of a sequence may be among the keys that there is no room for.
         let deadline = self.deadline.filter(|_| wants_keys);
         let first = deadline
             .into_iter()
-            .chain(self.paused_until)
+            .chain(self.next_tick)
             .chain(until)
             .min();
-        let [signals, keys, room, pty] =
-            events::wait(wanted, first, std::mem::take(&mut self.expects_echo))?;
-
+        let [signals, keys, room, pty, caller] = events::wait(wanted, first)?;
         // Output comes first, since it may be the prompt that these keys answer.
         if pty.intersects(PollFlags::IN | PollFlags::PRI) {
             self.read_command();
         }
-        if !(room | pty).is_empty() || self.paused_until.is_some() {
+        if !(room | pty).is_empty() || self.next_tick.is_some() {
             self.send_output();
         }
+        if !caller.is_empty() {
+            self.call = self.pty.accept().map(|call| (call, LAST_OUTPUT));
+        }
+        self.follow_call();
         if wants_keys && !keys.is_empty() {
             self.read_device();
         } else if !keys.is_empty() {
@@ -277,25 +291,26 @@ impl<'a> Relay<'a> {
     /// Takes up what the pty leaves undone of the command's termios, and returns that.
     fn follow_settings(&mut self) -> Termios {
         let (termios, flow) = self.pty.settings();
-        let for_keys = settings::for_keys(&termios);
-        if for_keys != *self.keyboard.termios() {
-            self.keyboard().set_termios(for_keys);
-        }
+        self.keyboard
+            .set_termios(&mut self.device, settings::for_keys(&termios));
         let character_time = self.device.settings().map_or(0, settings::character_time);
-        let for_output = settings::for_output(&termios, character_time);
-        if for_output != *self.screen.termios() {
-            self.screen().set_termios(for_output);
-        }
+        self.screen.set_termios(
+            &mut self.device,
+            settings::for_output(&termios, character_time),
+        );
         if self.device.wants_flow(flow, termios.ixany) {
-            let wire = self.keyboard().wire_flow();
-            self.device.set_flow(flow, termios.ixany, wire);
+            let session = self.keyboard();
+            let (in_force, wire) = (session.flow_in_force(flow), session.wire_flow());
+            let is_held = session.flow_in_force(Default::default()).ixon;
+            self.device
+                .set_flow((flow, termios.ixany), in_force, is_held, wire);
         }
         termios
     }
 
     fn read_device(&mut self) {
         match self.device.read(&mut self.keys) {
-            Some(len) => (self.untaken, self.expects_echo) = (0..len, (1..=KEY).contains(&len)),
+            Some(len) => self.untaken = 0..len,
             None => {
                 self.keyboard().expire();
                 self.deliver_keys();
@@ -309,19 +324,19 @@ impl<'a> Relay<'a> {
     /// Translates what the device has sent, for as long as the pty takes it.
     fn deliver_keys(&mut self) {
         while self.pty.write(&mut self.to_command)
-            && (!self.untaken.is_empty() || self.keyboard.has_input())
+            && (!self.untaken.is_empty() || self.keyboard.state.has_input())
         {
             let termios = self.follow_settings();
-            let mut session = self.keyboard.session(&mut self.device, Some(self.codec));
+            let mut session = self.keyboard.session(&mut self.device);
             self.untaken.start += session.receive(&self.keys[self.untaken.clone()]);
             session.end_input();
-            let timeout = self.timeout.filter(|_| self.keyboard.awaits_input());
-            self.deadline = timeout.map(|timeout| Instant::now() + timeout);
-
+            let is_timed = self.timeout > 0 && self.keyboard.state.awaits_input();
+            self.deadline =
+                is_timed.then(|| Instant::now() + Duration::from_millis(10) * self.timeout);
             let mut text = [0; BLOCK];
-            let len = self.keyboard.read(&mut text).len;
-            self.keyboard.read_more(&mut []);
-            self.keyboard.take_refill();
+            let len = self.keyboard.state.read(&mut text).len;
+            self.keyboard.state.read_more(&mut []);
+            self.keyboard.state.take_refill();
             let text = &text[..len];
             self.pty.prepare_for(text, &termios);
             self.editing.pass_keys(text, &termios, &mut self.to_command);
@@ -340,20 +355,24 @@ impl<'a> Relay<'a> {
         match self.pty.read(&mut buffer[..room])? {
             Packet::Text(text) => {
                 // Nothing tells of a change to the delays.
-                self.follow_settings();
+                let termios = self.follow_settings();
+                self.has_added_returns = termios.opost && termios.onlcr;
                 self.pass_output(text);
+                if let Some((_, allowance)) = &mut self.call {
+                    *allowance = allowance.saturating_sub(text.len());
+                }
                 return Some(text.len());
             }
             Packet::Status(status) => {
                 if status.output_flushed {
                     self.from_command.clear();
                     self.last_letter.clear();
-                    self.screen.output_discarded();
-                    self.paused_until = None;
+                    self.screen.state.output_discarded();
+                    self.next_tick = None;
                     self.device.discard();
                 }
                 if status.input_flushed {
-                    self.editing.forget_line();
+                    self.discard_keys();
                 }
                 if status.by_signal {
                     self.device.restart();
@@ -364,8 +383,22 @@ impl<'a> Relay<'a> {
         Some(0)
     }
 
+    /// Drops what was typed ahead, as a program has asked. What a pipe brings was not typed.
+    fn discard_keys(&mut self) {
+        self.editing.forget_line();
+        if self.device.is_terminal() {
+            self.device.discard_input();
+            self.keyboard().discard_input();
+            self.to_command.clear();
+            self.untaken = 0..0;
+        }
+    }
+
     fn pass_output(&mut self, text: &[u8]) {
-        let cut = match self.codec.safe_cut(text) {
+        let safe = text
+            .strip_suffix(b"\r")
+            .map_or_else(|| self.screen().safe_cut(text), <[u8]>::len);
+        let cut = match safe {
             cut if text.len() >= LONG_READ && cut < text.len() && self.pty.has_text() => cut,
             _ => text.len(),
         };
@@ -377,20 +410,48 @@ impl<'a> Relay<'a> {
         }
     }
 
+    /// Gives the line as much of the command's output as it takes, and returns how much that was.
+    fn translate_output(&mut self) -> usize {
+        let has_raw = |it: &Translation| it.table.view().has_raw_output();
+        let may_drop =
+            self.has_added_returns && self.screen.translation.as_deref().is_some_and(has_raw);
+        let (mut session, text) = (
+            self.screen.session(&mut self.device),
+            &self.from_command[..],
+        );
+        let mut taken = 0;
+        while taken < text.len() {
+            // A command's arguments are no text, but the pty could not know that.
+            if may_drop && text[taken..].starts_with(b"\r\n") && session.takes_raw(b'\n') {
+                taken += 1;
+            }
+            let is_end = |at: &usize| text[*at..].starts_with(b"\r\n");
+            let end = may_drop
+                .then(|| (taken + 1..text.len()).find(is_end))
+                .flatten();
+            let end = end.unwrap_or(text.len());
+            taken += session.write_before(&text[taken..end], &text[end..]);
+            if taken < end {
+                break;
+            }
+        }
+        taken
+    }
+
     fn send_output(&mut self) {
         loop {
-            let mut session = self.screen.session(&mut self.device, Some(self.codec));
-            session.catch_up();
-            let taken = session.write(&self.from_command);
+            self.screen().catch_up();
+            let taken = self.translate_output();
             self.from_command.drain(..taken);
             let is_flushed = self.device.flush();
-            if self.screen.keeps_time() {
+            self.next_tick = None;
+            if self.screen.state.keeps_time() {
                 let now = self.started.elapsed().as_millis() as u64;
                 let left = self.screen().keep_time(now);
-                self.paused_until =
+                self.next_tick =
                     left.map(|left| Instant::now() + Duration::from_millis(left.into()));
             }
-            if !is_flushed || !self.is_sending() || self.paused_until.is_some() {
+            if !is_flushed || !self.is_sending() || self.is_pausing() {
                 return;
             }
         }

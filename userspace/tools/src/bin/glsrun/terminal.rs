@@ -8,9 +8,11 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use gls_tools::cli::Framing;
 use gls_tools::line::Line;
 use rustix::fs::{Mode, OFlags};
-use rustix::{process, stdio, termios};
+use rustix::termios::{self, OptionalActions, Termios};
+use rustix::{process, stdio};
 
 pub struct Terminal {
     pub line: Line,
@@ -19,6 +21,8 @@ pub struct Terminal {
     /// It was named with `-F`, and is not this process's controlling terminal.
     pub is_elsewhere: bool,
     path: PathBuf,
+    /// Its settings from before it was given another speed or framing.
+    unframed: Option<Termios>,
 }
 
 fn standard_streams() -> [BorrowedFd<'static>; 3] {
@@ -29,12 +33,13 @@ impl Terminal {
     /// Opens `device`, or finds the terminal among the standard streams, if there is one.
     pub fn find(device: Option<&Path>) -> Result<Option<Self>> {
         if let Some(device) = device {
-            let line = Line::open(device)?;
+            let line = Line::open(device)?.or_relay();
             return Ok(Some(Self {
                 is_elsewhere: termios::tcgetsid(&line).ok() != process::getsid(None).ok(),
                 line,
                 streams: [true; 3],
                 path: device.into(),
+                unframed: None,
             }));
         }
         let Some(first) = standard_streams().into_iter().find(IsTerminal::is_terminal) else {
@@ -45,11 +50,19 @@ impl Terminal {
             name.to_string_lossy().into_owned()
         });
         Ok(Some(Self {
-            line: Line::from_fd(first.try_clone_to_owned()?, name),
+            line: Line::from_fd(first.try_clone_to_owned()?, name).or_relay(),
             streams: standard_streams().map(|fd| device(fd) == device(first)),
             is_elsewhere: false,
             path: format!("/proc/self/fd/{}", first.as_raw_fd()).into(),
+            unframed: None,
         }))
+    }
+
+    /// Gives it a speed and framing, until the value is dropped.
+    pub fn frame(&mut self, framing: &Framing) -> Result<()> {
+        let before = termios::tcgetattr(&self.line)?;
+        self.unframed = Some(before.clone());
+        framing.apply("glsrun", &self.line, before)
     }
 
     /// Opens the terminal afresh, for reading and writing without waiting.
@@ -72,5 +85,14 @@ impl Terminal {
         let session = termios::tcgetsid(self.line.as_fd());
         session
             .is_ok_and(|leader| Ok(leader) == process::getsid(None) && leader != process::getpid())
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        // The end of a session on a serial port hangs it up, and our descriptor with it.
+        if let Some((before, Ok(port))) = self.unframed.take().map(|it| (it, self.reopen())) {
+            let _ = termios::tcsetattr(port, OptionalActions::Now, &before);
+        }
     }
 }

@@ -2,18 +2,19 @@
 
 //! `glsstty`: selects and shows a line's translation, and looks after the loaded tables.
 
+mod identify;
 mod registry;
 mod report;
 
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{bail, ensure, Result};
 use clap::{ArgGroup, Parser};
-use gls_core::translate::Options;
 use gls_tools::catalog::argument;
 use gls_tools::catalog::chart;
-use gls_tools::cli::{self, OutputOptions};
+use gls_tools::cli::{self, locale::Locale, TableOptions};
 use gls_tools::line::selection;
 use gls_tools::line::Line;
 use gls_tools::machine;
@@ -24,6 +25,8 @@ Examples:
   glsstty -F /dev/ttyS1 dec-mcs      so is a port that something holds open
   glsstty --system koi8-r utf-8      run a KOI8-R program on a UTF-8 terminal
   glsstty --escapes none cp866       a printer, which would print the colours
+  glsstty --terminal wy60 cp866      a Wyse 60 with a Cyrillic font
+  glsstty --identify -F /dev/ttyS1   what is this terminal?
   glsstty off                        stop translating
   glsstty --chart cp437              compare a table with the device's manual
   glsstty --check                    can this machine have the module?
@@ -32,21 +35,20 @@ Examples:
 /// Select or show the translation table of a terminal
 #[derive(Parser)]
 #[command(name = "glsstty", after_help = EXAMPLES, group = ArgGroup::new("action"))]
-#[command(group = ArgGroup::new("output").args(["escapes", "narrow"]).multiple(true)
-    .conflicts_with_all(["suspend", "resume", "detach", "check", "list", "chart", "loaded", "load", "unload"]))]
+#[command(group = ArgGroup::new("output").args(["escapes", "narrow", "color", "flow"]).multiple(true)
+    .conflicts_with_all(["suspend", "resume", "detach", "check", "list", "chart", "loaded", "load", "unload", "identify"]))]
+#[command(group = ArgGroup::new("making").args(["system", "terminal"]).multiple(true).requires("action")
+    .conflicts_with_all(["suspend", "resume", "detach", "check", "list", "loaded", "identify"]))]
 struct Arguments {
-    /// The device's code set: a name, a table or mapping file, `on` for
+    /// The device: a code set, a type of terminal, a table or mapping file, `on` for
     /// /usr/lib/codeset/$LANG/$TERM, or `off`. Without it, show the line's state
     #[arg(value_name = "TABLE|on|off", group = "action")]
     table: Option<PathBuf>,
     /// Use DEVICE instead of standard input
     #[arg(short = 'F', long = "file")]
     device: Option<PathBuf>,
-    /// The programs' code set [default: utf-8]
-    #[arg(long, value_name = "SET", requires = "action", conflicts_with_all = ["suspend", "resume", "detach", "list", "loaded"])]
-    system: Option<String>,
     #[command(flatten)]
-    options: OutputOptions,
+    options: TableOptions,
     /// Pass all bytes unchanged until --resume, as a file transfer needs
     #[arg(long, group = "action")]
     suspend: bool,
@@ -57,11 +59,14 @@ struct Arguments {
     #[arg(long, group = "action")]
     detach: bool,
     /// Say whether this machine can have the module, and how to get it
-    #[arg(long, group = "action", conflicts_with_all = ["device", "system"])]
+    #[arg(long, group = "action", conflicts_with = "device")]
     check: bool,
-    /// List the built-in tables
+    /// Ask the terminal what it is, and print the commands to use with it
     #[arg(long, group = "action")]
-    list: bool,
+    identify: bool,
+    /// List the built-in tables, or those with WORD in a name or the description
+    #[arg(long, value_name = "WORD", group = "action")]
+    list: Option<Option<String>>,
     /// Print a table as a code chart
     #[arg(long, value_name = "TABLE", group = "action")]
     chart: Option<PathBuf>,
@@ -81,76 +86,102 @@ struct Arguments {
 
 fn main() -> ExitCode {
     cli::run(|arguments: Arguments| -> Result<_> {
-        let (device, system) = (arguments.device.as_deref(), arguments.system.as_deref());
-        let options = arguments.options.into();
+        let (device, options) = (arguments.device.as_deref(), &arguments.options);
         if let Some(table) = &arguments.table {
-            select(device, table, system, options)?;
-        } else if options != Options::default() {
-            let line = Line::open_or_stdin(device)?;
-            let has_table = line.is_attached() && line.current().is_ok_and(|it| it.is_some());
-            ensure!(
-                has_table,
-                "{line} has no table; name one after the options, such as utf-8 or ascii"
-            );
-            selection::set_options(&line, options)?;
+            select(device, table, options)?;
+        } else if options.changes_line() {
+            set_options(&open(device)?, options)?;
         } else if let Some(table) = &arguments.chart {
-            cli::print(chart::render(&argument::table(table, system)?)?)?;
+            cli::print(chart::render(&options.image(Some(table))?)?)?;
         } else if !arguments.load.is_empty() {
-            return registry::load(device, &arguments.load, system);
+            return registry::load(device, &arguments.load, options);
         } else if !arguments.unload.is_empty() {
-            return registry::unload(device, &arguments.unload, system, arguments.force);
+            return registry::unload(device, &arguments.unload, options, arguments.force);
+        } else if arguments.identify {
+            cli::print(identify::run(&open(device)?, device)?)?;
         } else if arguments.loaded {
             cli::print(report::loaded(&registry::list(device)?))?;
         } else if arguments.check {
             let report = machine::Report::new(&machine::Facts::of_this_machine());
             cli::print(report.to_string())?;
             return Ok(ExitCode::from(u8::from(!report.has_module)));
-        } else if arguments.list {
-            cli::print(report::names())?;
+        } else if let Some(word) = &arguments.list {
+            cli::print(match word {
+                None if !io::stdout().is_terminal() => report::names(),
+                word => report::sets(word.as_deref().unwrap_or_default())?,
+            })?;
         } else if arguments.suspend || arguments.resume {
-            let line = Line::open_or_stdin(device)?;
-            let request = if arguments.suspend {
-                Line::suspend
-            } else {
-                Line::resume
-            };
-            // Without gls there is nothing to suspend, so a script can do this on any terminal.
-            if line.is_attached() {
-                request(&line).map_err(|errno| line.failure("switch the modes of", errno))?;
-            }
+            switch(&open(device)?, arguments.resume)?;
         } else if arguments.detach {
-            Line::open_or_stdin(device)?.detach()?;
+            open(device)?.detach()?;
         } else {
-            cli::print(report::state(&Line::open_or_stdin(device)?)?)?;
+            cli::print(report::state(&open(device)?)?)?;
         }
         Ok(ExitCode::SUCCESS)
     })
 }
 
-fn select(
-    device: Option<&Path>,
-    table: &Path,
-    system: Option<&str>,
-    options: Options,
-) -> Result<()> {
+fn open(device: Option<&Path>) -> Result<Line> {
+    Ok(Line::open_or_stdin(device)?.or_relay())
+}
+
+fn switch(line: &Line, is_on: bool) -> Result<()> {
+    // That is no failure, so a script can do this on any terminal.
+    if !line.is_attached() {
+        let verb = if is_on { "resume" } else { "suspend" };
+        cli::note(
+            "glsstty",
+            format_args!("gls does not translate {line}, so there is nothing to {verb}"),
+        );
+        return Ok(());
+    }
+    let outcome = if is_on { line.resume() } else { line.suspend() };
+    outcome.map_err(|errno| line.failure("switch the modes of", errno))
+}
+
+fn set_options(line: &Line, options: &TableOptions) -> Result<()> {
+    ensure!(
+        line.is_attached() && line.current() != Ok(None),
+        "{line} has no table; name one after the options, such as utf-8 or ascii"
+    );
+    selection::set_options(line, options.options())?;
+    selection::set_handling(line, options.handling())?;
+    if options.flow.is_some() && !options.handling().holds_flow {
+        line.hold_flow(false)
+            .map_err(|errno| line.failure("set the options of", errno))?;
+    }
+    line.flow_warning()
+        .inspect(|warning| cli::note("glsstty", warning));
+    Ok(())
+}
+
+fn select(device: Option<&Path>, table: &Path, options: &TableOptions) -> Result<()> {
     ensure!(
         !argument::is_device(table),
         "{0} is a device, not a table; `glsstty -F {0}` shows its state, and `glsstty -F {0} TABLE` sets it",
         table.display()
     );
     let image = match table.to_string_lossy().to_ascii_lowercase().as_str() {
-        "off" if options != Options::default() => {
-            bail!("--escapes and --narrow need a table, such as utf-8 or ascii")
+        "off" if options.changes_line() || options.terminal.is_some() => {
+            bail!("the options need a table, such as utf-8 or ascii")
         }
-        "off" => return selection::change(device, Line::deselect),
-        "on" => argument::default_table(system)?,
-        _ => argument::table(table, system)?,
-    }
-    .with(options);
-    selection::change(device, |line| {
+        "off" => return selection::change_line(open(device)?, device, Line::deselect),
+        "on" => options.image(None)?,
+        _ => options.image(Some(table))?,
+    };
+    selection::change_line(open(device)?, device, |line| {
         selection::select(line, &image)?;
         if let Some(warning) = line.flow_warning() {
             cli::note("glsstty", warning);
+        }
+        // Only a shell on this terminal has this environment.
+        let is_ours = rustix::termios::tcgetsid(line).is_ok();
+        if let Some(locale) = image
+            .system_name()
+            .filter(|_| is_ours)
+            .and_then(Locale::if_wrong_for)
+        {
+            cli::note("glsstty", format_args!("warning: {}", locale.warning()));
         }
         Ok(())
     })

@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{anyhow, bail, Result};
-use gls_tools::catalog::argument;
-use gls_tools::cli;
 use gls_tools::cli::printing::label;
+use gls_tools::cli::{self, TableOptions};
 use gls_tools::line::selection;
 use gls_tools::line::{holders, Line, Loaded};
 use rustix::io::Errno;
@@ -43,11 +42,11 @@ pub fn list(device: Option<&Path>) -> Result<Vec<Loaded>> {
     read(&open(device)?)
 }
 
-pub fn load(device: Option<&Path>, tables: &[PathBuf], system: Option<&str>) -> Result<ExitCode> {
+pub fn load(device: Option<&Path>, tables: &[PathBuf], options: &TableOptions) -> Result<ExitCode> {
     // Loading can displace the table of the line that it goes through.
     let line = Line::private().or_else(|error| open(device).map_err(|_| error))?;
     Ok(each(tables, |table| {
-        let image = argument::table(table, system)?;
+        let image = options.image(Some(table))?;
         let before = read(&line)?;
         selection::load(&line, &image)?;
         let after = read(&line)?;
@@ -69,7 +68,7 @@ pub fn load(device: Option<&Path>, tables: &[PathBuf], system: Option<&str>) -> 
 pub fn unload(
     device: Option<&Path>,
     tables: &[PathBuf],
-    system: Option<&str>,
+    options: &TableOptions,
     by_force: bool,
 ) -> Result<ExitCode> {
     let line = match Line::open_or_stdin(device) {
@@ -78,7 +77,7 @@ pub fn unload(
         _ => open(device)?,
     };
     Ok(each(tables, |table| {
-        let outcomes: Vec<_> = versions(&line, table, system)?
+        let outcomes: Vec<_> = versions(&line, table, options)?
             .iter()
             .map(|table| unload_one(&line, table, by_force))
             .collect();
@@ -92,17 +91,17 @@ fn is_background(line: &Line) -> bool {
 }
 
 /// Every loaded version of `table`. A name as `--loaded` shows it will do, as the file may be gone.
-fn versions(line: &Line, table: &Path, system: Option<&str>) -> Result<Vec<Loaded>> {
+fn versions(line: &Line, table: &Path, options: &TableOptions) -> Result<Vec<Loaded>> {
     let loaded = read(line)?;
     let those =
         |test: &dyn Fn(&Loaded) -> bool| loaded.iter().copied().filter(test).collect::<Vec<_>>();
-    let image = argument::table(table, system);
+    let image = options.image(Some(table));
     let mut found = those(&|loaded| {
         image
             .as_ref()
             .is_ok_and(|image| image.is_version(&loaded.name))
     });
-    if found.is_empty() && system.is_none() {
+    if found.is_empty() && options.system.is_none() && options.terminal.is_none() {
         let name = if table.is_file() {
             table.as_os_str()
         } else {

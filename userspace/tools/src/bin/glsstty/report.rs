@@ -2,10 +2,10 @@
 
 //! What `glsstty` prints.
 
-use anyhow::Result;
+use anyhow::{ensure, Result};
 use gls_core::registry::{BUDGET, MAX_TABLES};
 use gls_core::table::CodeId;
-use gls_tools::catalog;
+use gls_tools::catalog::{self, Listing, Terminfo};
 use gls_tools::cli::printing::printable;
 use gls_tools::line::{holders, Line, Loaded, Standing, Status};
 
@@ -13,7 +13,12 @@ use gls_tools::line::{holders, Line, Loaded, Standing, Status};
 pub fn state(line: &Line) -> Result<String> {
     let mut fields = vec![("device", line.to_string())];
     if line.is_attached() {
-        fields.push(("discipline", "gls".into()));
+        let way = if line.is_relayed() {
+            "glsrun's relay"
+        } else {
+            "gls"
+        };
+        fields.push(("discipline", way.into()));
         fields.extend(gls_fields(line).map_err(|errno| line.failure("read the state of", errno))?);
     } else {
         fields.push((
@@ -63,6 +68,15 @@ fn gls_fields(line: &Line) -> rustix::io::Result<Vec<(&'static str, String)>> {
     if let Ok(options) = line.options() {
         fields.push(("escapes", options.escapes.unwrap_or_default().name().into()));
         fields.push(("narrow", if options.narrow { "on" } else { "off" }.into()));
+    }
+    if let Ok(handling) = line.handling() {
+        fields.push(("color", handling.color.unwrap_or_default().name().into()));
+        let flow = if handling.holds_flow {
+            "xonxoff"
+        } else {
+            "as programs set it"
+        };
+        fields.push(("flow", flow.into()));
     }
     if let Ok(standing) = line.standing() {
         let afterwards = match (
@@ -126,7 +140,6 @@ pub fn lines_of(table: &Loaded, selected: &[(String, CodeId)]) -> String {
 
 /// The built-in tables, each followed by its other names. Every line starts with a name.
 pub fn names() -> String {
-    let line = |name: &str, text: &str| format!("{name:<23} {text}").trim_end().to_owned() + "\n";
     let mut list = String::new();
     for table in catalog::names() {
         list += &line(&table.name, &table.description);
@@ -135,4 +148,40 @@ pub fn names() -> String {
         }
     }
     list
+}
+
+fn line(name: &str, text: &str) -> String {
+    format!("{name:<23} {text}").trim_end().to_owned() + "\n"
+}
+
+/// A line for each table that has `word` in a name or its description.
+pub fn sets(word: &str) -> Result<String> {
+    let letters = |text: &str| text.to_lowercase().replace(['-', '_', ' '], "");
+    let has_word = |text: &&String| letters(text).contains(&letters(word));
+    let describe = |Listing {
+                        name,
+                        aliases,
+                        description,
+                    }: &Listing| {
+        if [name, description].iter().any(has_word) {
+            return Some(line(name, description));
+        }
+        let alias = aliases.iter().find(has_word)?;
+        Some(line(name, &format!("{description}; also called {alias}")))
+    };
+    let mut list: String = catalog::names().iter().filter_map(describe).collect();
+    if let Some(entry) = Terminfo::find(word).filter(|_| catalog::canonical(word).is_err()) {
+        list += &line(entry.name(), "a terminal, from terminfo");
+    }
+    const TERMINALS: &str = "`toe -a` lists the terminals, each of which is a table too";
+    ensure!(
+        !list.is_empty(),
+        "no table has {word:?} in a name or its description; {TERMINALS}"
+    );
+    if word.is_empty() {
+        list += &format!(
+            "\n`glsstty --list WORD` searches these and their other names.\n{TERMINALS}.\n"
+        );
+    }
+    Ok(list)
 }

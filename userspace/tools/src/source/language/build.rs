@@ -3,6 +3,7 @@
 //! What the lines of an entry mean: from statements to drafts of layers.
 
 mod finish;
+mod profile;
 
 use std::collections::HashSet;
 
@@ -11,7 +12,7 @@ use gls_core::table::{MAX_LAYERS, MAX_SHIFTS, MAX_SHIFT_LEN};
 use super::fields::Value;
 use super::statement::{Map, Statement};
 use super::{find, Body, Entries};
-use crate::compile::{Action, Codeset, Direction, Escapes, Mapping, Raw};
+use crate::compile::{Action, Codeset, Direction, Escapes, Mapping, Profile, Raw};
 use crate::source::cursor::quote;
 use crate::source::draft::{check_count, Draft};
 use crate::source::{system_char, Place, Result, MAX_INCLUDE_DEPTH};
@@ -27,6 +28,7 @@ enum Section {
     Common,
     State(usize),
     When(usize),
+    Page(usize),
 }
 
 struct State<'a> {
@@ -49,6 +51,7 @@ struct Builder<'a> {
     pass_controls: Option<bool>,
     escapes: Option<Escapes>,
     raw: Vec<Raw>,
+    device: profile::Device<'a>,
     scancode: bool,
     /// Whether any input enters a state.
     input_shifts: bool,
@@ -63,7 +66,7 @@ pub(super) fn build<'a>(
     entries: &'a Entries<'a>,
     body: &'a Body<'a>,
     system: Option<&'a Codeset>,
-) -> Result<Codeset> {
+) -> Result<(Codeset, Profile)> {
     let mut builder = Builder {
         system,
         ..Builder::default()
@@ -127,6 +130,7 @@ impl<'a> Builder<'a> {
                 self.spend(rules.len(), place)?;
                 self.raw.extend_from_slice(rules);
             }
+            Statement::Device(statement) => self.describe(statement, place)?,
             Statement::Scancode => self.scancode = true,
             Statement::Flags(names) => {
                 for name in names {
@@ -172,6 +176,7 @@ impl<'a> Builder<'a> {
             Section::Common => &mut self.common,
             Section::State(index) => &mut self.states[index].draft,
             Section::When(index) => &mut self.conditional[index],
+            Section::Page(index) => &mut self.device.pages[index].draft,
         }
     }
 

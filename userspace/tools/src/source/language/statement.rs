@@ -2,8 +2,7 @@
 
 //! The syntax of the lines inside an entry.
 
-use gls_core::table::MAX_PREFIX_LEN;
-
+use super::device::{self, DeviceStatement};
 use super::fields::{self, Codes, Value};
 use crate::compile::{Action, Builtin, Direction, Escapes, Nls, Raw};
 use crate::source::cursor::{digits, quote, Cursor};
@@ -30,6 +29,7 @@ pub(super) enum Statement<'a> {
     Prefix(u8),
     Charset(Builtin, Direction),
     Undefined(Vec<Codes>),
+    Device(DeviceStatement<'a>),
 }
 
 pub(super) struct Map<'a> {
@@ -122,9 +122,9 @@ pub(super) fn directive(mut line: Cursor<'_>) -> Result<Statement<'_>> {
         },
         "charset" => charset(line)?,
         "undefined" => Statement::Undefined(repeat(line, fields::codes)?),
-        other => {
-            return Err(start.error(format!("unknown directive {}", quote(&format!(".{other}")))))
-        }
+        other => Statement::Device(device::parse(other, line)?.ok_or_else(|| {
+            start.error(format!("unknown directive {}", quote(&format!(".{other}"))))
+        })?),
     };
     line.finish().map(|()| statement)
 }
@@ -185,17 +185,7 @@ fn charset<'a>(line: &mut Cursor<'a>) -> Result<Statement<'a>> {
 }
 
 fn raw<'a>(line: &mut Cursor<'a>) -> Result<Statement<'a>> {
-    let start = *line;
-    let codes = fields::codes(line)?;
-    let prefixes: Vec<_> = (0..codes.len()).map(|index| codes.get(index)).collect();
-    if !prefixes
-        .iter()
-        .all(|it| it.len() <= MAX_PREFIX_LEN && it.first().is_some_and(u8::is_ascii))
-    {
-        return Err(start.error(format!(
-            "a prefix has 1 to {MAX_PREFIX_LEN} bytes, and the first is ASCII"
-        )));
-    }
+    let codes = device::prefix(line, true)?;
     let count = line.parse("how many bytes follow, up to 255", |word| {
         u8::try_from(digits(word, 10)?).ok()
     })?;
@@ -205,7 +195,9 @@ fn raw<'a>(line: &mut Cursor<'a>) -> Result<Statement<'a>> {
         count,
         direction,
     };
-    Ok(Statement::Raw(prefixes.into_iter().map(rule).collect()))
+    Ok(Statement::Raw(
+        (0..codes.len()).map(|at| rule(codes.get(at))).collect(),
+    ))
 }
 
 fn direction(line: &mut Cursor<'_>, default: Direction) -> Result<Direction> {
@@ -220,13 +212,17 @@ fn direction(line: &mut Cursor<'_>, default: Direction) -> Result<Direction> {
     }
 }
 
-fn name<'a>(line: &mut Cursor<'a>) -> Result<&'a str> {
+pub(super) fn name<'a>(line: &mut Cursor<'a>) -> Result<&'a str> {
     line.parse("a name", |word| {
         Some(word).filter(|word| !word.is_empty() && !word.contains(['"', '\'']))
     })
 }
 
-fn choose<T: Copy>(line: &mut Cursor<'_>, what: &str, choices: &[(&str, T)]) -> Result<T> {
+pub(super) fn choose<T: Copy>(
+    line: &mut Cursor<'_>,
+    what: &str,
+    choices: &[(&str, T)],
+) -> Result<T> {
     line.parse(what, |word| {
         Some(
             choices
@@ -237,6 +233,9 @@ fn choose<T: Copy>(line: &mut Cursor<'_>, what: &str, choices: &[(&str, T)]) -> 
     })
 }
 
-fn repeat<'a, T>(line: &mut Cursor<'a>, item: fn(&mut Cursor<'a>) -> Result<T>) -> Result<Vec<T>> {
+pub(super) fn repeat<'a, T>(
+    line: &mut Cursor<'a>,
+    item: fn(&mut Cursor<'a>) -> Result<T>,
+) -> Result<Vec<T>> {
     std::iter::from_fn(|| (!line.at_end()).then(|| item(line))).collect()
 }

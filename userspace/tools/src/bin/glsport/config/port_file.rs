@@ -7,11 +7,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{anyhow, bail, Result};
+use gls_tools::catalog::Terminfo;
 use gls_tools::cli::printing::printable;
 
 use super::assignments::{self, Statement, Value};
 use super::{at, read_text};
-use crate::settings::{Setting, Settings, ALL, FLOW, FRAMING, SPEED, TABLE, TERM};
+use crate::settings::{Setting, Settings, ALL, COLOR, FLOW, FRAMING, SPEED, TABLE, TERM, TERMINAL};
 
 #[derive(Default)]
 pub struct PortFile {
@@ -59,7 +60,17 @@ impl PortFile {
         for statement in assignments::parse(&text) {
             let Statement { line, name, value } = &statement;
             let setting = ALL.iter().find(|it| it.key.eq_ignore_ascii_case(name));
-            match (setting, value) {
+            // Such variables were a login's before they were settings, and may be so still.
+            let is_logins = |it: &&&Setting| match (it.key, value) {
+                (key, Some(value)) if key == COLOR.key => Settings::default()
+                    .set(it, value.without_comment())
+                    .is_err(),
+                (key, Some(value)) if key == TERMINAL.key => {
+                    !value.whole.is_empty() && Terminfo::find(value.without_comment()).is_none()
+                }
+                _ => false,
+            };
+            match (setting.filter(|it| !is_logins(it)), value) {
                 (Some(setting), Some(value)) => {
                     faults.insert(setting.key, file.assign(setting, value, *line).err());
                 }
@@ -137,6 +148,16 @@ impl PortFile {
         if value.has_open_quote {
             self.mistakes
                 .push(place(format!("the quote after {word}= is never closed")));
+        } else if name.eq_ignore_ascii_case(TERMINAL.key) {
+            let advice = "`toe -a` lists the terminals that are installed";
+            self.mistakes.push(place(format!(
+                "terminfo does not know {}; {advice}",
+                shown(&value.whole)
+            )));
+        } else if name.eq_ignore_ascii_case(COLOR.key) {
+            self.remarks.push(place(format!(
+                "{word} is neither mono nor keep, so it goes into a login's environment"
+            )));
         } else if let Some(key) = suggestion(&name) {
             self.mistakes.push(place(format!(
                 "{word} is not a setting; did you mean {key}?"
@@ -160,8 +181,10 @@ fn names_term(line: &str) -> bool {
     let mut words = line
         .split([' ', '\t', ':', '='])
         .filter(|it| !it.is_empty());
-    let is_term =
-        |name: &str| name.starts_with(char::is_alphabetic) && suggestion(name) == Some(TERM.key);
+    let is_term = |name: &str| {
+        name.starts_with(char::is_alphabetic)
+            && suggestion(name).is_some_and(|it| it.starts_with(TERM.key))
+    };
     words.next().is_some_and(is_term) && words.next().is_some()
 }
 
@@ -176,7 +199,11 @@ fn suggestion(name: &str) -> Option<&'static str> {
             false => (edits <= (setting.key.len() + 1) / 3).then_some(edits),
         }
     };
-    let near = ALL.iter().filter_map(|it| Some((distance(it)?, it.key)));
+    // COLORS and NO_COLOR are variables in their own right.
+    let near = ALL
+        .iter()
+        .filter(|it| it.key != COLOR.key)
+        .filter_map(|it| Some((distance(it)?, it.key)));
     near.min().map(|(_, key)| key)
 }
 

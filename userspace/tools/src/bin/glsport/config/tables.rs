@@ -22,14 +22,15 @@ pub struct TablesFile {
 /// A table that exists.
 pub struct Listed {
     pub table: PathBuf,
-    pub system: Option<String>,
+    /// Each option that it is made with, and the value.
+    pub options: Vec<(&'static str, String)>,
 }
 
 impl TablesFile {
     pub fn read(path: &Path) -> Result<Self> {
         let mut file = Self::default();
         for (text, line) in read_text(path)?.lines().zip(1..) {
-            let (system, names) = match split(text) {
+            let (values, names) = match split(text) {
                 Ok(words) => words,
                 Err(fault) => {
                     file.faults.push(at(path, line, fault));
@@ -37,9 +38,12 @@ impl TablesFile {
                 }
             };
             for table in names.into_iter().map(file_name) {
-                let system = system.map(String::from);
-                match argument::table(&table, system.as_deref()) {
-                    Ok(_) => file.tables.push(Listed { table, system }),
+                let given = OPTIONS.iter().zip(values);
+                let options = given
+                    .filter_map(|(it, value)| Some((it.0, value?.into())))
+                    .collect();
+                match argument::table_for(&table, values[0], values[1]) {
+                    Ok(_) => file.tables.push(Listed { table, options }),
                     Err(error) => file.faults.push(at(path, line, format_args!("{error:#}"))),
                 }
             }
@@ -48,20 +52,26 @@ impl TablesFile {
     }
 }
 
-/// The SET and the TABLEs of `[--system SET] TABLE...`.
-fn split(line: &str) -> Result<(Option<&str>, Vec<&str>), String> {
+const OPTIONS: [(&str, &str); 2] = [("--system", "a code set"), ("--terminal", "a type")];
+
+/// The SET, the TYPE and the TABLEs of `[--system SET] [--terminal TYPE] TABLE...`.
+fn split(line: &str) -> Result<([Option<&str>; 2], Vec<&str>), String> {
     let mut words = line
         .split('#')
         .next()
         .unwrap_or_default()
         .split_whitespace();
-    let (mut system, mut names) = (None, Vec::new());
+    let (mut given, mut names) = ([None; 2], Vec::new());
     while let Some(word) = words.next() {
         let (option, joined) = word.split_once('=').unwrap_or((word, ""));
-        if option.eq_ignore_ascii_case("--system") {
+        if let Some(at) = OPTIONS
+            .iter()
+            .position(|it| it.0.eq_ignore_ascii_case(option))
+        {
             let mut values = [joined].into_iter().chain(words.by_ref());
-            let set = values.find(|it| !["", "="].contains(it));
-            system = Some(set.ok_or("--system needs a code set, and then a table")?);
+            let value = values.find(|it| !["", "="].contains(it));
+            let (option, what) = OPTIONS[at];
+            given[at] = Some(value.ok_or(format!("{option} needs {what}, and then a table"))?);
         } else if word.starts_with('-') {
             let word = word.escape_debug();
             return Err(format!("{word} is not an option; did you mean --system?"));
@@ -69,7 +79,7 @@ fn split(line: &str) -> Result<(Option<&str>, Vec<&str>), String> {
             names.push(word);
         }
     }
-    Ok((system, names))
+    Ok((given, names))
 }
 
 /// A file's name need not be UTF-8.

@@ -21,8 +21,8 @@ use rustix::termios::{
 use super::pty::Pty;
 use crate::terminal::Terminal;
 
-/// How many translated bytes may wait for the device.
-const QUEUE: usize = 16 * 1024;
+/// How many translated bytes may wait for the device. On a slow line each delays a ^C.
+const QUEUE: usize = 4096;
 
 /// A descriptor that does not block, for as long as that is wanted.
 struct Stream {
@@ -65,12 +65,16 @@ pub struct Device<'a> {
     is_suspended: bool,
     /// The command's flow control and `IXANY`, as the terminal was last told them.
     flow: Option<(SoftFlow, bool)>,
+    /// Only the device's XON restarts output.
+    holds_flow: bool,
+    /// The rows and columns to go by if it has none.
+    size: [u16; 2],
     has_ended: bool,
     has_hung_up: bool,
 }
 
 impl<'a> Device<'a> {
-    pub fn open(terminal: Option<&'a Terminal>) -> Result<Self> {
+    pub fn open(terminal: Option<&'a Terminal>, size: [u16; 2]) -> Result<Self> {
         let stream = |standard| match terminal.map(|it| (it.reopen(), it.line.as_fd())) {
             Some((Ok(fd), _)) => Ok(Stream {
                 fd,
@@ -95,6 +99,8 @@ impl<'a> Device<'a> {
             is_raw: false,
             is_suspended: false,
             flow: None,
+            holds_flow: false,
+            size,
             has_ended: false,
             has_hung_up: false,
         })
@@ -154,9 +160,8 @@ impl<'a> Device<'a> {
     }
 
     pub fn pass_size_to(&self, pty: &Pty) {
-        if let (Ok(size), Some(master)) = (termios::tcgetwinsize(&self.output.fd), pty.master()) {
-            let _ = termios::tcsetwinsize(master, size);
-        }
+        let own = termios::tcgetwinsize(&self.output.fd).ok();
+        pty.set_size(own, self.size);
     }
 
     /// Returns whether [`Self::set_flow`] has news.
@@ -164,9 +169,20 @@ impl<'a> Device<'a> {
         self.is_terminal() && self.is_raw && self.flow != Some((asked, ixany))
     }
 
-    /// Has the terminal's driver do the flow control that the command has asked for.
-    pub fn set_flow(&mut self, asked: SoftFlow, ixany: bool, wire: WireFlow) {
-        self.flow = Some((asked, ixany));
+    /// Notes that the table or the modes have changed, and perhaps the flow control with them.
+    pub fn forget_flow(&mut self) {
+        self.flow = None;
+    }
+
+    /// Has the terminal's driver do the flow control that is in force for the command's `settings`.
+    pub fn set_flow(
+        &mut self,
+        settings: (SoftFlow, bool),
+        asked: SoftFlow,
+        is_held: bool,
+        wire: WireFlow,
+    ) {
+        (self.flow, self.holds_flow) = (Some(settings), is_held);
         let Some(mut raw) = self.raw_settings() else {
             return;
         };
@@ -177,7 +193,8 @@ impl<'a> Device<'a> {
             .unwrap_or(asked);
         raw.input_modes.set(InputModes::IXON, told.ixon);
         raw.input_modes.set(InputModes::IXOFF, told.ixoff);
-        raw.input_modes.set(InputModes::IXANY, ixany);
+        raw.input_modes
+            .set(InputModes::IXANY, settings.1 && !is_held);
         raw.special_codes[SpecialCodeIndex::VSTART] = told.start;
         raw.special_codes[SpecialCodeIndex::VSTOP] = told.stop;
         let _ = termios::tcsetattr(&self.output.fd, OptionalActions::Now, &raw);
@@ -185,7 +202,7 @@ impl<'a> Device<'a> {
 
     /// Undoes an XOFF, as a signal key does.
     pub fn restart(&self) {
-        if self.flow.is_some_and(|(flow, _)| flow.ixon) {
+        if self.flow.is_some_and(|(flow, _)| flow.ixon) && !self.holds_flow {
             let _ =
                 [Action::OOff, Action::OOn].map(|action| termios::tcflow(&self.output.fd, action));
         }
@@ -233,6 +250,10 @@ impl<'a> Device<'a> {
             }
         }
         !self.is_sending()
+    }
+
+    pub fn discard_input(&self) {
+        let _ = termios::tcflush(&self.input.fd, QueueSelector::IFlush);
     }
 
     /// Drops the output that waits here and in the driver.

@@ -12,11 +12,15 @@
 
 use std::collections::VecDeque;
 use std::mem::take;
+use std::rc::Rc;
 
+use gls_core::euc::Modes;
 use gls_core::ldterm::{unescape_case, Port, Termios};
-use gls_core::translate::{Codec, Options};
 
-use super::{new_line, Line, BLOCK};
+use super::translation::{Line, Translation};
+use super::BLOCK;
+
+const BACKSPACE: u8 = 0x08;
 
 /// The most erasures whose echo is awaited.
 const MAX_SWAPS: usize = 256;
@@ -43,57 +47,41 @@ impl Port for Echo {
 }
 
 /// A line that follows the typing, and whose input nobody reads.
-struct Follower<'a> {
-    line: Line,
-    codec: Option<Codec<'a>>,
-}
+struct Follower(Line);
 
-impl<'a> Follower<'a> {
-    fn new(codec: Option<Codec<'a>>, options: Options) -> Self {
-        let line = new_line(codec, options, &mut Echo::default());
-        let mut follower = Self { line, codec };
-        // The echo is translated later, with the rest of the pty's output.
-        follower.convert_output(false);
-        follower
+impl Follower {
+    fn open_line(&self) -> &[u8] {
+        self.0.state.open_line()
     }
 
-    fn convert_output(&mut self, is_on: bool) {
-        let mut modes = self.line.modes();
-        modes.conversion.output = is_on;
-        self.line
-            .session(&mut Echo::default(), self.codec)
-            .set_modes(modes);
-    }
-
-    fn set_termios(&mut self, termios: Termios) {
-        if termios != *self.line.termios() {
-            self.line
-                .session(&mut Echo::default(), self.codec)
-                .set_termios(termios);
-        }
+    /// Gives it `modes`, but for the echo, which is translated later with the rest of the output.
+    fn set_modes(&mut self, mut modes: Modes) {
+        modes.conversion.output = false;
+        self.0
+            .change_modes(&mut Echo::default(), |own| *own = modes);
     }
 
     fn show_prompt(&mut self, prompt: &[u8]) {
         // Its columns depend on the filter and on the device's widths.
-        self.convert_output(true);
-        self.line
-            .session(&mut Echo::default(), self.codec)
-            .write(&[b"\r", prompt].concat());
-        self.convert_output(false);
+        let (port, modes) = (&mut Echo::default(), self.0.state.modes());
+        self.0
+            .change_modes(port, |own| own.conversion.output = own.conversion.input);
+        self.0.session(port).write(&[b"\r", prompt].concat());
+        self.set_modes(modes);
     }
 
     /// Returns the echo.
     fn type_in(&mut self, mut text: &[u8]) -> Vec<u8> {
         let mut echo = Echo::default();
         while !text.is_empty() {
-            let mut session = self.line.session(&mut echo, self.codec);
+            let mut session = self.0.session(&mut echo);
             text = &text[session.receive_text(text)..];
             session.end_input();
             let mut finished = [0; BLOCK];
-            while self.line.has_input() {
-                self.line.read(&mut finished);
+            while self.0.state.has_input() {
+                self.0.state.read(&mut finished);
             }
-            self.line.take_refill();
+            self.0.state.take_refill();
         }
         echo.0
     }
@@ -106,10 +94,9 @@ fn as_n_tty_counts(text: &[u8], termios: &Termios) -> Vec<u8> {
     text.iter().filter(is_counted).map(unit).collect()
 }
 
-pub struct Editing<'a> {
-    ours: Follower<'a>,
-    n_tty: Follower<'a>,
-    is_utf8: bool,
+pub struct Editing {
+    ours: Follower,
+    n_tty: Follower,
     /// The output since the cursor was last at the margin.
     prompt: Vec<u8>,
     /// Each echo that the pty will give, and the one that the device should get.
@@ -120,12 +107,11 @@ pub struct Editing<'a> {
     is_escaping: bool,
 }
 
-impl<'a> Editing<'a> {
-    pub fn new(codec: Codec<'a>, options: Options) -> Self {
+impl Editing {
+    pub fn new() -> Self {
         Self {
-            ours: Follower::new(Some(codec), options),
-            n_tty: Follower::new(None, options),
-            is_utf8: codec.system_is_utf8(),
+            ours: Follower(Line::new()),
+            n_tty: Follower(Line::new()),
             prompt: Vec::new(),
             swaps: VecDeque::new(),
             matched: 0,
@@ -133,14 +119,22 @@ impl<'a> Editing<'a> {
         }
     }
 
+    pub fn select(&mut self, translation: Option<Rc<Translation>>) {
+        self.ours.0.select(&mut Echo::default(), translation);
+    }
+
+    pub fn set_modes(&mut self, modes: Modes) {
+        self.ours.set_modes(modes);
+    }
+
     pub fn forget_line(&mut self) {
-        self.ours.line.reset();
-        self.n_tty.line.reset();
+        self.ours.0.state.reset();
+        self.n_tty.0.state.reset();
     }
 
     /// Returns the keys that end the line, if one is open, and then the input.
     pub fn end_of_file(&self, termios: &Termios) -> Vec<u8> {
-        let is_open = !self.ours.line.open_line().is_empty();
+        let is_open = !self.ours.open_line().is_empty();
         vec![termios.cc.eof; usize::from(termios.icanon) * (1 + usize::from(is_open))]
     }
 
@@ -163,7 +157,7 @@ impl<'a> Editing<'a> {
 
     fn pass_text(&mut self, text: &[u8], termios: &Termios, keys: &mut Vec<u8>) {
         if !termios.icanon || termios.extproc || termios.cc.erase == 0 {
-            if !self.ours.line.open_line().is_empty() {
+            if !self.ours.open_line().is_empty() {
                 self.forget_line();
             }
             // An echo that has not begun by now will not come.
@@ -171,18 +165,32 @@ impl<'a> Editing<'a> {
             return keys.extend(text);
         }
         let cc = termios.cc;
+        let codec = self
+            .ours
+            .0
+            .codec()
+            .filter(|_| self.ours.0.state.modes().conversion.input);
+        let is_utf8 = codec.map_or(termios.iutf8, |it| it.system_is_utf8());
+        let others = [
+            cc.intr, cc.quit, cc.susp, cc.eof, cc.eol, cc.eol2, cc.lnext, cc.reprint,
+        ];
+        let has_backspace =
+            codec.is_some_and(|it| it.has_backspace()) && !others.contains(&BACKSPACE);
         let plain = Termios {
             istrip: false,
             iuclc: false,
             olcuc: false,
             delays: Default::default(),
-            iutf8: self.is_utf8,
+            iutf8: is_utf8,
             ..*termios
         };
-        self.ours.set_termios(plain);
-        self.n_tty.set_termios(plain);
+        self.ours.0.set_termios(&mut Echo::default(), plain);
+        self.n_tty.0.set_termios(&mut Echo::default(), plain);
 
-        let is_editing = |key: &u8| *key != 0 && [cc.erase, cc.werase, cc.kill].contains(key);
+        let is_editing = |key: &u8| {
+            *key != 0 && [cc.erase, cc.werase, cc.kill].contains(key)
+                || has_backspace && *key == BACKSPACE
+        };
         for piece in text.split_inclusive(is_editing) {
             let (run, key) = match piece {
                 [run @ .., key] if is_editing(key) => (run, Some(*key)),
@@ -210,7 +218,7 @@ impl<'a> Editing<'a> {
             self.forget_line();
             self.prompt.clear();
         }
-        if self.ours.line.open_line().is_empty() && !run.is_empty() {
+        if self.ours.open_line().is_empty() && !run.is_empty() {
             self.ours.show_prompt(&self.prompt);
             self.n_tty
                 .show_prompt(&as_n_tty_counts(&self.prompt, termios));
@@ -220,11 +228,15 @@ impl<'a> Editing<'a> {
     }
 
     fn edit(&mut self, key: u8, termios: &Termios, keys: &mut Vec<u8>) {
-        let before = self.ours.line.open_line().to_vec();
+        let before = self.ours.open_line().to_vec();
         let wanted = self.ours.type_in(&[key]);
-        let sent = match before.get(self.ours.line.open_line().len()..) {
+        let sent = match before.get(self.ours.open_line().len()..) {
             Some(erased @ [_, ..]) if key != termios.cc.kill && !before.is_ascii() => {
                 vec![termios.cc.erase; as_n_tty_counts(erased, termios).len()]
+            }
+            // N_TTY has only one erase key.
+            Some(_) if ![termios.cc.werase, termios.cc.kill].contains(&key) => {
+                vec![termios.cc.erase]
             }
             _ => vec![key],
         };

@@ -8,11 +8,14 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 
 use anyhow::{Context, Result};
 use gls_core::ldterm::{SoftFlow, Termios};
+use gls_tools::cli;
+use gls_tools::line::remote::{Call, Listener};
+use gls_tools::line::Line;
 use rustix::event::PollFlags;
 use rustix::fs::OFlags;
 use rustix::io::{self, Errno};
 use rustix::pty::{ioctl_tiocgptpeer, openpt, unlockpt, OpenptFlags};
-use rustix::termios::{self, InputModes, LocalModes, OptionalActions, OutputModes};
+use rustix::termios::{self, InputModes, LocalModes, OptionalActions, OutputModes, Winsize};
 
 use super::settings;
 use crate::events;
@@ -37,7 +40,8 @@ pub enum Packet<'a> {
 
 pub struct Pty {
     /// The master, and a slave that keeps it from reporting a hangup whenever login reopens its own.
-    ends: Option<(OwnedFd, OwnedFd)>,
+    ends: Option<(Line, OwnedFd)>,
+    listener: Option<Listener>,
     /// `ISTRIP` was taken off the pty, and is applied to the device's bytes.
     strips: bool,
     /// `IUCLC` and `OLCUC` were taken off it, since `XCASE` has to tell capitals from small letters.
@@ -50,14 +54,13 @@ pub struct Pty {
 
 impl Pty {
     /// Makes a pty with the device's settings, if it has any.
-    pub fn open(like: Option<&termios::Termios>, is_utf8: bool) -> Result<Self> {
+    pub fn open(like: Option<&termios::Termios>) -> Result<Self> {
         let master = openpt(FLAGS).context("cannot make a pty")?;
         unlockpt(&master)?;
         let slave = ioctl_tiocgptpeer(&master, FLAGS).context("cannot open a pty")?;
         let mut settings = like
             .cloned()
             .map_or_else(|| termios::tcgetattr(&slave), Ok)?;
-        settings.input_modes.set(InputModes::IUTF8, is_utf8);
         settings.local_modes -= LocalModes::EXTPROC;
         settings.line_discipline = 0;
         termios::tcsetattr(&slave, OptionalActions::Now, &settings)?;
@@ -66,7 +69,15 @@ impl Pty {
         if unsafe { libc::ioctl(master.as_raw_fd(), libc::TIOCPKT, &(1 as c_int)) } < 0 {
             return Err(std::io::Error::last_os_error()).context("cannot put a pty in packet mode");
         }
+        let master = Line::from_fd(master, "the relay's pty".into());
+        let listener = Listener::new(&master).inspect_err(|errno| {
+            cli::note(
+                "glsrun",
+                format_args!("glsstty will not reach the relay: {errno}"),
+            );
+        });
         Ok(Self {
+            listener: listener.ok(),
             ends: Some((master, slave)),
             strips: false,
             case_flags: [false; 2],
@@ -84,7 +95,32 @@ impl Pty {
     }
 
     pub fn hang_up(&mut self) {
-        self.ends = None;
+        (self.ends, self.listener) = (None, None);
+    }
+
+    pub fn listener(&self) -> Option<BorrowedFd<'_>> {
+        self.listener.as_ref().map(AsFd::as_fd)
+    }
+
+    pub fn accept(&self) -> Option<Call> {
+        self.listener.as_ref()?.accept(&self.ends.as_ref()?.0)
+    }
+
+    /// Gives it the device's `own` size, or else the `usual` one.
+    pub fn set_size(&self, own: Option<Winsize>, usual: [u16; 2]) {
+        if let Some((master, _)) = &self.ends {
+            let _ = own.map(|size| termios::tcsetwinsize(master, size));
+            master.fill_in_size(usual);
+        }
+    }
+
+    pub fn set_utf8(&self, is_utf8: bool) {
+        let is_other =
+            |it: &termios::Termios| it.input_modes.contains(InputModes::IUTF8) != is_utf8;
+        if let (Some(master), Some(mut own)) = (self.master(), self.termios().filter(is_other)) {
+            own.input_modes.toggle(InputModes::IUTF8);
+            let _ = termios::tcsetattr(master, OptionalActions::Now, &own);
+        }
     }
 
     fn termios(&self) -> Option<termios::Termios> {

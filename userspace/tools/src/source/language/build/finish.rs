@@ -6,7 +6,7 @@ use gls_core::table::MAX_SHIFTS;
 
 use super::{settle, Builder, STATE_MASK};
 use crate::catalog;
-use crate::compile::{Codeset, Condition, Direction, Layer, Mapping};
+use crate::compile::{Codeset, Condition, Direction, Layer, Mapping, Profile};
 use crate::source::cursor::quote;
 use crate::source::draft::{ascii, with_defaults};
 use crate::source::Result;
@@ -43,7 +43,7 @@ impl Builder<'_> {
         Ok(layer.mappings)
     }
 
-    pub(super) fn finish(mut self) -> Result<Codeset> {
+    pub(super) fn finish(mut self) -> Result<(Codeset, Profile)> {
         let mut base = self.base()?;
         let shifts: Vec<_> = self
             .states
@@ -98,7 +98,7 @@ impl Builder<'_> {
             });
         }
         let shifts = shifts.into_iter().map(Option::unwrap_or_default).collect();
-        let set = Codeset {
+        let mut set = Codeset {
             layers,
             shifts,
             scancode: self.scancode,
@@ -106,6 +106,10 @@ impl Builder<'_> {
             raw: self.raw,
             ..Codeset::default()
         };
-        Ok(with_defaults(set, self.pass_controls, self.timeout))
+        let profile = self.device.finish(&mut set)?;
+        Ok((
+            with_defaults(set, self.pass_controls, self.timeout),
+            profile,
+        ))
     }
 }

@@ -4,13 +4,13 @@
 
 use anyhow::{bail, Result};
 use clap::Args;
-use gls_tools::cli;
-use gls_tools::line::Line;
 use rustix::termios::{self, ControlModes, InputModes, OptionalActions, Termios};
 
+use crate::line::Line;
+
 /// What the options do not mention stays as it is.
-#[derive(Args)]
-#[command(next_help_heading = "Framing")]
+#[derive(Args, Default, PartialEq)]
+#[command(next_help_heading = "Framing", about = None, long_about = None)]
 pub struct Framing {
     /// Bits per second
     #[arg(short, long, value_parser = clap::value_parser!(u32).range(1..))]
@@ -71,7 +71,7 @@ fn input_flag(text: &str) -> Result<(InputModes, bool), String> {
 
 impl Framing {
     /// Gives the port these settings on top of `settings`, and checks that its driver took them.
-    pub fn apply(&self, line: &Line, mut settings: Termios) -> Result<()> {
+    pub fn apply(&self, command: &str, line: &Line, mut settings: Termios) -> Result<()> {
         let failure = |errno| line.failure("set the speed and framing of", errno);
         self.edit(&mut settings).map_err(failure)?;
         termios::tcsetattr(line, OptionalActions::Now, &settings).map_err(failure)?;
@@ -95,8 +95,8 @@ impl Framing {
             )
         {
             let advice = format!("`stty -a -F {line}` shows what it has");
-            cli::note(
-                "glsattach",
+            super::note(
+                command,
                 format_args!("{line} did not take all of the framing; {advice}"),
             );
         }

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Choosing among a printer's code pages, so as to change as seldom as can be.
+
+use super::spell::Shifts;
+use super::Codec;
+use crate::table::Header;
+use crate::utf8::Read;
+use crate::work;
+
+/// How many characters are looked at before each change.
+const LOOK_AHEAD: usize = 256;
+
+impl<'a> Codec<'a> {
+    /// Returns whether the shift states are code pages. Then a cut may change which page a
+    /// character is sent in, though never what is printed.
+    #[inline]
+    pub fn has_pages(&self) -> bool {
+        self.view.header().has(Header::PAGES)
+    }
+
+    /// Returns the same, for text that `ahead` follows.
+    pub(crate) fn before(self, ahead: &'a [u8]) -> Self {
+        Codec { ahead, ..self }
+    }
+
+    /// Returns those of `pages` that have `c`.
+    fn pages_with(&self, c: char, pages: u16) -> u16 {
+        self.view.device_layers().fold(0, |found, number| {
+            let layer = self.view.layer(number);
+            let usable = self.view.shifts_of(number, &layer) & pages & !found;
+            let has = usable != 0 && self.write_layer(&layer, c).is_some();
+            found | if has { usable } else { 0 }
+        })
+    }
+
+    /// Returns the page that has `c` and the most of what follows, unless no change is called for.
+    pub(super) fn best_page(&self, c: char, rest: &[u8], shifts: Shifts) -> Option<u8> {
+        self.spell(c, shifts)?.shift?;
+        let mut pages = self.pages_with(c, self.every_shift());
+        let (mut text, mut ahead) = (rest, self.ahead);
+        for _ in 0..LOOK_AHEAD {
+            work::count(1);
+            if text.is_empty() {
+                text = core::mem::take(&mut ahead);
+            }
+            let len = match self.read_system(text) {
+                _ if pages.is_power_of_two() => break,
+                Read::Incomplete => break,
+                Read::Invalid(len) => len,
+                Read::Char(c, len) if c.is_ascii() => len,
+                Read::Char(c, len) => {
+                    match self.pages_with(c, pages) {
+                        0 if self.has(c) => break,
+                        0 => (),
+                        fewer => pages = fewer,
+                    }
+                    len
+                }
+            };
+            text = text.get(len..).unwrap_or_default();
+        }
+        Some(pages.trailing_zeros() as u8)
+    }
+}

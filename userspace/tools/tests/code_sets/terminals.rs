@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Terminals from terminfo. The ignored tests need the package ncurses-term.
+
+use gls_core::table::Header;
+use gls_core::translate::{Color, Escapes};
+use gls_tools::catalog::{self, argument};
+use gls_tools::compile::{compile_for, describe, Profile};
+
+use crate::support::Converter;
+
+const MODERN: &str = "\x1b[1;38;5;9m\x1b]0;title\x07\x1b[?2004h\x1bP+q544e\x1b\\\x1b_Gi=1\x1b\\";
+
+#[test]
+fn a_vt52_has_its_lines_its_address_and_nothing_modern() {
+    let vt52 = Converter::named("VT52");
+    assert_eq!(vt52.write("─A"), b"\x1bFp\x1bGA");
+    assert_eq!(vt52.output(b"\x1bY\xdb\x1b\x1bK").0, b"\x1bY\xdb\x1b\x1bK");
+    assert_eq!(vt52.write(&format!("a{MODERN}b")), b"ab");
+    assert_eq!(Profile::of(&vt52.table).size, [24, 80]);
+}
+
+#[test]
+fn an_ansi_terminal_gets_the_filter_that_suits_it() {
+    for (name, escapes, color) in [
+        ("vt100", Escapes::Vt100, Color::Mono),
+        ("vt102", Escapes::Vt100, Color::Mono),
+        ("vt220", Escapes::Vt220, Color::Mono),
+        ("ansi", Escapes::Vt220, Color::Keep),
+        ("xterm-256color", Escapes::All, Color::Keep),
+        ("dumb", Escapes::None, Color::Mono),
+    ] {
+        let table = Converter::fitted("koi8-r", Some(name));
+        assert_eq!(
+            (table.codec().escapes(), table.codec().color()),
+            (escapes, color),
+            "{name}"
+        );
+        assert_eq!(table.write("д─"), b"\xc4\x80", "{name}");
+    }
+}
+
+#[test]
+fn eight_bit_keys_are_read_in_their_seven_bit_form_unless_they_are_letters() {
+    for table in ["vt220", "vt420", "iso-8859-1", "nrcs-german"] {
+        let keys = Converter::fitted(table, Some("vt220")).read(b"\x9bA\x8fP\x9b3~");
+        assert_eq!(keys, "\x1b[A\x1bOP\x1b[3~", "{table}");
+    }
+    assert_eq!(Converter::fitted("cp866", Some("vt220")).read(b"\x9b"), "Ы");
+}
+
+#[test]
+fn our_names_and_the_code_sets_win_and_each_pair_is_a_table_of_its_own() {
+    assert_eq!(Converter::named("vt220").write("œ"), b"\xf7");
+    let tables = [
+        ("koi8-r", None),
+        ("koi8-r", Some("vt100")),
+        ("koi8-r", Some("vt52")),
+        ("vt52", None),
+    ];
+    let names = tables.map(|(table, terminal)| Converter::fitted(table, terminal).table.name());
+    assert_eq!(names[1].terminal(), b"koi8-r+vt100");
+    for (at, name) in names.iter().enumerate() {
+        assert!(names[..at]
+            .iter()
+            .all(|other| other.codeid() != name.codeid()));
+    }
+    let unknown = argument::table_for("ascii".as_ref(), None, Some("../v/vt100"));
+    assert!(unknown.err().unwrap().to_string().contains("toe -a"));
+}
+
+#[test]
+fn a_table_with_a_profile_is_described_and_compiled_again_to_the_same_bytes() {
+    for name in ["vt52", "vt420", "escpos", "minitel"] {
+        let table = Converter::named(name).table;
+        let again = compile_for(&describe(&table), &Profile::of(&table)).unwrap();
+        assert_eq!(
+            (&again[..], table.view().header().version()),
+            (table.as_bytes(), Header::VERSION_3)
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs ncurses-term"]
+fn own_sequences_and_keys_are_not_translated_by_a_national_set() {
+    let wyse = Converter::fitted("nrcs-german", Some("wy60"));
+    // ESC P is its own, and prints the screen.
+    let modern = MODERN.replace("\x1bP", "\x1b^");
+    assert_eq!(
+        wyse.write(&format!("\x1b=[]Ä\x1b{{{modern}[")),
+        b"\x1b=[][\x1b{("
+    );
+    assert_eq!(wyse.read(b"\x01@\r@"), "\x01@\r§");
+    assert_eq!(wyse.write("┌─ a"), b"\x1bcEZD\x1bcD a");
+    let hp = Converter::fitted("nrcs-german", Some("hp2622"));
+    assert_eq!(hp.write("\x1b&a12c3Y\x1b&d@§"), b"\x1b&a12c3Y\x1b&d@@");
+}
+
+#[test]
+#[ignore = "needs ncurses-term"]
+fn a_type_with_eight_bit_strings_is_refused_with_the_name_that_works() {
+    let error = catalog::build("vt220-8", None).unwrap_err().to_string();
+    assert!(error.ends_with("7-bit controls, and use vt220"), "{error}");
+}
+
+#[test]
+fn what_prompts_and_monitors_draw_keeps_its_column() {
+    let ascii = Converter::named("ascii");
+    assert_eq!(ascii.write("⠀⡀⣀⣤⣶⣿"), b" ..:+#");
+    assert_eq!(
+        ascii.write("\u{e0a0}\u{e0b0}\u{e0b1}\u{e0b2}\u{e0b4}\u{e0b6}\u{e0bc}"),
+        b"Y>><)(/"
+    );
+    assert_eq!(ascii.write("☐☑☒⚠↵⏎▏▕▔▁🭰🭶"), b"ovx!<<||-_|-");
+    let powerline: String = ('\u{e0b0}'..='\u{e0d4}').collect();
+    assert!(!ascii.write(&powerline).contains(&b'?'));
+}
