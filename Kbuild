@@ -11,6 +11,10 @@ endif
 rustflags-y += --cfg gls_kunit
 endif
 
+# In some kernels a port has a workqueue of its own. Its header tells which, where a version would not.
+CFLAGS_rust/tty/helpers.o := \
+	$(if $(shell grep -sw flip_wq $(srctree)/include/linux/tty_buffer.h),-DGLS_HAS_FLIP_WQ)
+
 # `kernel::bindings` has no tty types, so the module generates its own. rust/tty/bindings.rs
 # includes the file that this variable names.
 bindings := rust/tty/bindings_generated.rs

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: MIT OR GPL-2.0
-"""What `make screenshots` runs: xterm, as a VT220, shows the guest's serial port without gls and with it."""
+"""What `make screenshots` runs: xterm, as a VT220, shows the guest's serial port without gls and with it.
+
+Then it shows some full-screen programs through the relay. Those pictures that the manual lacks stay in the build directory.
+"""
 
 import os
 import select
@@ -7,11 +10,12 @@ import socket
 import subprocess
 import tempfile
 import threading
+import time
 import tty
 from contextlib import ExitStack
 from pathlib import Path
 
-from . import CHECKOUT, HarnessError, exit_with, guest, say
+from . import BUILD, CHECKOUT, HarnessError, exit_with, guest, say
 from .build import Built, build
 
 PICTURES = CHECKOUT / "docs/images"
@@ -36,20 +40,31 @@ bash --rcfile /tmp/rc -i
 """
 COMMAND = b"ls -1 --hyperlink --color\r"
 
+MENU = "┌──────────────┬─────┐\n│ Soup         │  £4 │\n├──────────────┼─────┤\n│ Crème brûlée │  £5 │\n└──────────────┴─────┘\n"
+#: Each program's terminal, and its command.
+PROGRAMS = {
+    "nano": ("vt52", "nano menu"),
+    "btop": ("vt220", "btop"),
+    "htop": ("vt220", "htop"),
+    "mc": ("vt220", "mc --nosubshell /usr /etc"),
+    "neovim": ("vt220", "nvim --clean menu -c 'normal jVj'"),
+}
+IN_THE_MANUAL = ("btop", "mc")
+
 
 class Xterm:
     """An xterm on a display of its own. `line` is the far end of its pty."""
 
-    def __init__(self, cleanup: ExitStack) -> None:
+    def __init__(self, cleanup: ExitStack, model: str = "vt220", columns: int = COLUMNS, rows: int = ROWS) -> None:
         self.cleanup = cleanup
         scratch = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
         os.mkfifo(name := scratch / "tty")
-        size = f"{COLUMNS * 10 + 8}x{ROWS * 20 + 8}x24"
+        size = f"{columns * 10 + 8}x{rows * 20 + 8}x24"
         server = self.start("Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", size)
         self.display = f":{int(server.stdout.readline() if server.stdout else 0)}"
         self.start(
-            *("env", "LC_ALL=C", "xterm", "-display", self.display, "-ti", "vt220", "+u8", "+lc", "-wc", "-fn", FONT),
-            *("-geometry", f"{COLUMNS}x{ROWS}+0+0", "-b", "4", "-bw", "0", "-bg", "black", "-fg", "#ffb000"),
+            *("env", "LC_ALL=C", "xterm", "-display", self.display, "-ti", model, "-cm", "+u8", "+lc", "-wc", "-fn", FONT),
+            *("-geometry", f"{columns}x{rows}+0+0", "-b", "4", "-bw", "0", "-bg", "black", "-fg", "#ffb000"),
             *("-e", "sh", "-c", f"tty >{name}; exec sleep infinity"),
         )
         self.line = os.open(name.read_text().strip(), os.O_RDWR | os.O_NOCTTY)
@@ -61,12 +76,14 @@ class Xterm:
         self.cleanup.callback(process.terminate)
         return process
 
-    def photograph(self, picture: Path) -> None:
+    def catch_up(self) -> None:
         # It answers a status request once it has drawn all that came before.
         os.write(self.line, b"\x1b[5n")
         if not select.select([self.line], [], [], PATIENCE)[0]:
             raise HarnessError("xterm does not answer")
         os.read(self.line, 100)
+
+    def photograph(self, picture: Path) -> None:
         pipeline = f"xwd -display {self.display} -root -silent | xwdtopnm -quiet | pamdepth 255 | pnmtopng"
         picture.write_bytes(subprocess.check_output(["bash", "-o", "pipefail", "-c", pipeline]))
 
@@ -107,6 +124,7 @@ def take(built: Built, set_up: str, picture: Path) -> bytes:
         received = connect_until_prompt(port, xterm)
         port.sendall(COMMAND)
         received += connect_until_prompt(port, xterm)
+        xterm.catch_up()
         xterm.photograph(picture)
         port.sendall(b"exit\r")
         while port.recv(4096):
@@ -118,8 +136,28 @@ def take(built: Built, set_up: str, picture: Path) -> bytes:
     return received
 
 
+def take_program(name: str, model: str, command: str) -> None:
+    picture = (PICTURES if name in IN_THE_MANUAL else BUILD) / f"{model}-{name}.png"
+    with ExitStack() as cleanup:
+        home = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
+        (home / "menu").write_text(MENU)
+        xterm = Xterm(cleanup, model, 80, 24)
+        # The names of this machine and its processes stay out of the picture.
+        script = f"cd; mount -t proc proc /proc; hostname gls; exec {command}"
+        xterm.start(
+            *("env", f"HOME={home}", f"{BUILD}/target/release/glsrun", "--relay", "-F", os.ttyname(xterm.line), model),
+            *("--", "unshare", "--pid", "--uts", "--mount", "--kill-child", "sh", "-c", script),
+        )
+        # A VT52 cannot say when it has drawn all, and a monitor needs time to have a graph.
+        time.sleep(12 if name == "btop" else 4)
+        xterm.photograph(picture)
+    say(f"wrote {picture}")
+
+
 def main() -> int:
     built = build("stock", commands_only=True)
+    for name, (model, command) in PROGRAMS.items():
+        take_program(name, model, command)
     PICTURES.mkdir(exist_ok=True)
     without = take(built, "true", PICTURES / "vt220-without.png")
     with_gls = take(built, "glsstty vt220", PICTURES / "vt220-with.png")

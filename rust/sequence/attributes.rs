@@ -97,8 +97,8 @@ impl Attributes {
         let target = (self.wanted & ALL) | if self.wanted & LIGHT != 0 { REVERSE } else { 0 };
         let needs_reset = self.shown & ALL & !target != 0 || has_reset && self.shown & CLEAN == 0;
         let mut missing = target & !if needs_reset { 0 } else { self.shown };
-        let is_verbatim =
-            was_as_wanted && !has_colour && (has_off || !has_off_code) && !list.contains(&b':');
+        let is_plain = || list.iter().all(|&byte| byte != b':');
+        let is_verbatim = was_as_wanted && !has_colour && (has_off || !has_off_code) && is_plain();
         let may_clear = is_verbatim && has_off_code && self.shown & CLEAN == 0;
         if missing == 0 && !needs_reset && !has_others && !may_clear {
             return;

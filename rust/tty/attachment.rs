@@ -11,7 +11,7 @@ use core::{ops::Deref, ptr::NonNull};
 use kernel::{
     fs::{file::flags::O_NONBLOCK, LocalFile},
     prelude::*,
-    sync::atomic::{AtomicFlag, Relaxed},
+    sync::atomic::{Atomic, Relaxed},
     time::Jiffies,
     types::Opaque, //
 };
@@ -33,7 +33,7 @@ type WorkFunction = unsafe extern "C" fn(*mut bindings::work_struct);
 #[pin_data]
 pub(crate) struct Attachment {
     tty: NonNull<bindings::tty_struct>,
-    driver_is_open: AtomicFlag,
+    driver_is_open: Atomic<bool>,
     #[pin]
     read_turn: Opaque<bindings::mutex>,
     #[pin]
@@ -73,7 +73,7 @@ impl Attachment {
         // INVARIANT: The caller vouches for `tty`, and the rest is set up here.
         pin_init!(Self {
             tty,
-            driver_is_open: AtomicFlag::new(driver_is_open),
+            driver_is_open: Atomic::new(driver_is_open),
             // SAFETY: `slot` is valid for writing, and is pinned.
             read_turn <- Opaque::ffi_init(|slot| unsafe { bindings::gls_mutex_init(slot) }),
             timer <- work(timer),

@@ -198,7 +198,11 @@ void gls_tty_kref_get(struct tty_struct *tty)
 
 void gls_tty_queue_input_work(struct tty_bufhead *buf)
 {
+#ifdef GLS_HAS_FLIP_WQ
 	queue_work(READ_ONCE(buf->flip_wq) ?: system_dfl_wq, &buf->work);
+#else
+	queue_work(system_dfl_wq, &buf->work);
+#endif
 }
 
 bool gls_tty_termios_differs(struct tty_struct *tty, const struct ktermios *termios)

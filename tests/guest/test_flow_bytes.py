@@ -92,6 +92,15 @@ class Ftdi(CommandTest):
             self.stty(*settings)
             self.assertEqual(self.told()[-1], wanted)
 
+    def test_held_flow_stays_in_the_chip_except_while_suspended(self):
+        run("glsstty", "-F", USB_SERIAL, "--flow", "xonxoff", "koi8-r")
+        self.stty("raw", "-ixon", "start", "x", "stop", "y", "4800")
+        self.assertEqual(set(self.told()), {USUAL})
+        self.assertRegex(self.stty("-a"), rb"(?s)stop = y;.* -ixon")
+        for option, wanted in ("--suspend", OFF), ("--resume", USUAL), ("--flow=none", OFF):
+            run("glsstty", "-F", USB_SERIAL, option)
+            self.assertEqual(self.told()[-1], wanted)
+
     def test_ixoff_takes_the_one_pair_of_bytes_and_the_command_says_so(self):
         self.stty("ixoff")
         self.assertIn("output stops late", select(self.line, "scancode-us"))

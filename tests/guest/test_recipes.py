@@ -8,8 +8,9 @@ import re
 import subprocess
 from pathlib import Path
 
-from support import PASSWORD, PATIENCE, UART, USER, run
+from support import PASSWORD, PATIENCE, UART, USER, only_on, run
 from support.commands import CommandTest, state
+from support.screen import printed
 from support.terminal import Terminal
 
 PAGE = (Path(__file__).parents[2] / "docs/recipes.md").read_text()
@@ -21,6 +22,9 @@ def blocks(title):
 
 
 class Recipes(CommandTest):
+    #: What a script on a terminal runs under.
+    UNDER = ()
+
     def setUp(self):
         super().setUp()
         self.enterContext(contextlib.chdir(self.directory))
@@ -36,7 +40,7 @@ class Recipes(CommandTest):
         """Starts a script on a terminal of its own, and returns that and the process."""
         pty = self.pty()
         process = subprocess.Popen(
-            ["setsid", "--ctty", "sh", "-ec", script],
+            ["setsid", "--ctty", *self.UNDER, "sh", "-ec", script],
             stdin=pty.slave,
             stdout=pty.slave,
             stderr=pty.slave,
@@ -50,6 +54,8 @@ class Recipes(CommandTest):
         Path(name).write_text(f"#!/bin/bash\n{script}\n")
         Path(name).chmod(0o755)
 
+
+class WithTheModule(Recipes):
     def test_a_vt220_login(self):
         terminal = self.on_uart(*blocks("A VT220 login"))
         terminal.expect(b"login: ")
@@ -75,15 +81,30 @@ class Recipes(CommandTest):
             port.write(commands)
         self.assertEqual(printer.read(len(commands)), commands)
 
-    def test_an_ssh_session_from_a_koi8_r_terminal(self):
+    def test_a_receipt_printer(self):
+        printer = self.on_uart(blocks("A receipt printer")[0])
+        self.assertEqual(printed(printer.expect(b"\n")), "Café €5 Дом\r\n")
+
+    def test_porting_a_streams_program(self):
+        source, script = blocks("Porting a STREAMS program")
+        Path("choose.c").write_text(source)
+        pty, _ = self.on_pty(script + "echo ґ")
+        self.enterContext(Terminal(pty.master)).expect(b"\xad\r\n", 2 * PATIENCE)
+
+
+class OnAnyTerminal(Recipes):
+    def start_server(self, command=""):
         # The server runs on a pipe, so the test needs no network.
         run("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", "key")
         os.makedirs("/run/sshd", exist_ok=True)
         key = self.directory / "key"
         server = f"/usr/sbin/sshd -i -f /dev/null -h {key} -o AuthorizedKeysFile={key}.pub -o StrictModes=no"
-        Path("known").write_text("server " + Path("key.pub").read_text())
+        Path("known").write_text("server,vax " + Path("key.pub").read_text())
         Path("config").write_text(f"ProxyCommand {server}\nUser {USER}\nIdentityFile {key}\nUserKnownHostsFile known\n")
-        self.program("ssh", 'exec /usr/bin/ssh -F config "$@"')
+        self.program("ssh", f'exec /usr/bin/ssh -F config "$@" {command}')
+
+    def test_an_ssh_session_from_a_koi8_r_terminal(self):
+        self.start_server()
         pty, process = self.on_pty(*blocks("An ssh session from a KOI8-R terminal"))
         terminal = self.enterContext(Terminal(pty.master))
         terminal.expect(b"$ ")
@@ -108,7 +129,7 @@ class Recipes(CommandTest):
         Path("photo.jpg").write_bytes(photo)
         Path("letter.koi").write_bytes(b"\xc4\xc1\n")
         os.mkdir("far")
-        pty, process = self.on_pty("glsstty koi8-r\n" + "".join(blocks("A file transfer")))
+        pty, process = self.on_pty("glsstty koi8-r\n" + "".join(blocks("A file transfer")) + "glsstty >state")
         receiver = self.enterContext(subprocess.Popen(["rz", "-q"], stdin=pty.master, stdout=pty.master, cwd="far"))
         self.addCleanup(receiver.kill)
         self.assertEqual(process.wait(PATIENCE), 0)
@@ -117,11 +138,61 @@ class Recipes(CommandTest):
         self.assertEqual(receiver.wait(PATIENCE), 0)
         self.assertEqual(Path("far/photo.jpg").read_bytes(), photo)
         self.assertEqual(Path("letter.txt").read_text(), "да\n")
-        shown = state(pty.name)
-        self.assertEqual((shown["table"], shown["modes"]), ("koi8-r", "input on, output on"))
+        self.assertRegex(Path("state").read_text(), "(?s)table: koi8-r\n.*input on, output on")
 
-    def test_porting_a_streams_program(self):
-        source, script = blocks("Porting a STREAMS program")
-        Path("choose.c").write_text(source)
-        pty, _ = self.on_pty(script + "echo ґ")
-        self.enterContext(Terminal(pty.master)).expect(b"\xad\r\n", 2 * PATIENCE)
+    def test_a_terminal_that_is_not_ansi(self):
+        self.program("htop", r"printf '\e]0;title\a\e[5;10H\e[38;5;33mé─\e[m'; read")
+        pty, process = self.on_pty(*blocks("A terminal that is not ANSI"))
+        terminal = self.enterContext(Terminal(pty.master))
+        wire = terminal.expect(b"e\x1bcE:\x1bcD")
+        terminal.send(b"\r")
+        wire += terminal.expect(b"[exited]")
+        self.assertIn(b"\x1b=$)", wire)
+        self.assertNotRegex(wire, rb"\x1b\[|title|[\x80-\xff]")
+        self.assertEqual(process.wait(PATIENCE), 0)
+
+    def test_a_vms_host(self):
+        self.start_server(r""" -t 'printf "\2331m\327uvre?"; head -1 | od -An -tx1' """)
+        pty, process = self.on_pty(*blocks("A VMS host"))
+        terminal = self.enterContext(Terminal(pty.master))
+        terminal.expect("\x1b[1mŒuvre?".encode())
+        terminal.send("œ\r".encode())
+        terminal.expect(b" f7 0a")
+        self.assertEqual(process.wait(PATIENCE), 0)
+
+    def test_a_bulletin_board(self):
+        board = self.enterContext(Terminal())
+        pty, process = self.on_pty(*blocks("A bulletin board"))
+        terminal = self.enterContext(Terminal(pty.master))
+        terminal.expect(b"Terminal ready")
+        board.send(b"\x1b[1m\x10 \x03\xdb")
+        terminal.expect("\x1b[1m► ♥█".encode())
+        terminal.send("é\x03".encode())
+        self.assertEqual(board.read(2), b"\x82\x03")
+        terminal.send(b"\x01\x18")
+        self.assertEqual(process.wait(PATIENCE), 0)
+
+    def test_a_receipt_printer(self):
+        Path("receipt.txt").write_text("Café €5 Дом\n")
+        Path("/dev/usb").mkdir(exist_ok=True)
+        self.program("nc", "cat >network")
+        printer = self.enterContext(Terminal())
+        _, process = self.on_pty(blocks("A receipt printer")[1])
+        self.assertEqual(process.wait(PATIENCE), 0)
+        for job in printer.expect(b"\n"), Path("/dev/usb/lp0").read_bytes(), Path("network").read_bytes():
+            self.assertEqual(printed(job).rstrip(), "Café €5 Дом")
+
+
+@only_on("stock")
+class ThroughTheRelay(OnAnyTerminal):
+    UNDER = ("glsrun", "--relay", "ascii", "--")
+
+    def setUp(self):
+        super().setUp()
+        # This is for the port, which the relay around the script does not cover.
+        self.program("glsrun", 'exec /usr/local/bin/glsrun --relay "$@"')
+
+    def test_each_other_recipe_says_that_it_needs_the_module(self):
+        for section in PAGE.split("\n## ")[1:]:
+            name = "test_" + re.sub(r"\W", "_", section.split("\n")[0].lower())
+            self.assertTrue(hasattr(self, name) or "needs the module" in section, name)

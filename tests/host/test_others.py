@@ -102,7 +102,7 @@ class Receipts(Session):
         for command in commands:
             self.assertEqual(wire[: len(command)], command)
             text, wire = wire[len(command) :].split(b">", 1)
-            self.page = (b"" if command == b"\x1b@" else self.page) + text + b">"
+            self.page = (b"" if command.startswith((b"\x1b@", b"\x1bt\0")) else self.page) + text + b">"
             self.assertTrue(printed(self.page).endswith(self.TEXT))
         self.assertEqual(wire, b"\x1bt\0")
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
-/* GLS_ESCAPES, GLS_NARROW and GLS_READ. */
+/* GLS_ESCAPES, GLS_NARROW, GLS_COLOR, GLS_FLOW and GLS_READ. */
 
 #include "fixture.h"
 
@@ -29,12 +29,22 @@ static void each_returns_the_earlier_value(void)
 	EQUAL(exchange(GLS_NARROW, 1), 0);
 	EQUAL(exchange(GLS_NARROW, GLS_QUERY), 1);
 	EQUAL(exchange(GLS_NARROW, 0), 1);
+	EQUAL(exchange(GLS_COLOR, GLS_COLOR_MONO), GLS_COLOR_KEEP);
+	EQUAL(exchange(GLS_COLOR, GLS_QUERY), GLS_COLOR_MONO);
+	SEND(fd, "\033[31;46m");
+	EXPECT(line.device, "\033[7m");
+	EQUAL(exchange(GLS_FLOW, GLS_FLOW_XONXOFF), GLS_FLOW_TERMIOS);
+	EQUAL(exchange(GLS_FLOW, GLS_QUERY), GLS_FLOW_XONXOFF);
 }
 
 static void selecting_a_table_brings_its_own(void)
 {
 	exchange(GLS_NARROW, 1);
+	exchange(GLS_COLOR, GLS_COLOR_MONO);
+	exchange(GLS_FLOW, GLS_FLOW_XONXOFF);
 	SUCCEEDS(select_table(fd, 2));
+	EQUAL(exchange(GLS_COLOR, GLS_QUERY), GLS_COLOR_KEEP);
+	EQUAL(exchange(GLS_FLOW, GLS_QUERY), GLS_FLOW_TERMIOS);
 	EQUAL(exchange(GLS_ESCAPES, GLS_QUERY), GLS_ESCAPES_NONE);
 	EQUAL(exchange(GLS_NARROW, GLS_QUERY), 0);
 	SEND(fd, "\033[1m.");
@@ -50,6 +60,8 @@ static void a_bad_argument_changes_nothing(void)
 	REFUSED(request(fd, GLS_ESCAPES, &four, sizeof four), EINVAL);
 	REFUSED(request(fd, GLS_ESCAPES, &negative, sizeof negative), EINVAL);
 	REFUSED(request(fd, GLS_NARROW, &none, sizeof none), EINVAL);
+	REFUSED(request(fd, GLS_COLOR, &none, sizeof none), EINVAL);
+	REFUSED(request(fd, GLS_FLOW, &none, sizeof none), EINVAL);
 	REFUSED(request(fd, GLS_NARROW, UNMAPPED, sizeof none), EFAULT);
 	REFUSED(request(fd, GLS_ESCAPES, at_edge(&none, sizeof none, PROT_READ), sizeof none), EFAULT);
 	REFUSED(i_str(fd, GLS_ESCAPES, &none, 0), EINVAL);

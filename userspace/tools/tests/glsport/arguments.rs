@@ -25,6 +25,7 @@ fn every_spelling_of_the_released_options_gets_as_far_as_the_table() {
         "-s1200 -f7E1 -lvt220 --rtscts /dev/ttyS0 koi8rr",
         "--speed=300 --framing 5N2 --login= --system koi8-r ttyS0 koi8rr",
         "ttyS0 --sp 300 koi8rr --log vt220 --rts --rts -s 600",
+        "--f 7E1 --fr 8N1 ttyS0 koi8rr",
         "-- serial/by-id/usb-x koi8rr",
     ] {
         assert_fails(line, 1, "koi8-r");
@@ -38,6 +39,8 @@ fn wrong_arguments_name_their_cause() {
         ("-f 9N1 ttyS0 koi8-r", 2, "not like 8N1"),
         ("-l vt/220 ttyS0 koi8-r", 2, "not a terminal type"),
         ("--logni vt220 ttyS0 koi8-r", 2, "--login"),
+        ("--login homemade ttyS0", 2, "terminfo does not know it"),
+        ("--flow xonxoff ttyS0 petscii", 1, "XON"),
         ("ttyS0", 2, "name a port and a table"),
         ("-s 300", 2, "name a port and a table"),
         ("--remove", 2, "<PORT>"),

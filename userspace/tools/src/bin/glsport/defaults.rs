@@ -57,3 +57,30 @@ pub fn fill_in(settings: &mut Settings) {
         ));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::settings::ALL;
+
+    #[test]
+    fn a_login_implies_its_table_its_type_and_its_flow_control() {
+        for (given, wanted) in [
+            ("TERM=vt220", ["vt220", "", "xonxoff"]),
+            ("TERM=vt52", ["vt52", "", "none"]),
+            ("TERM=vt220 TABLE=koi8-r", ["koi8-r", "vt220", "xonxoff"]),
+            ("TERM=vt220 FLOW=rtscts", ["vt220", "", "rtscts"]),
+            ("TERM=vt220 TABLE=koi8-r TERMINAL=vt102", ["koi8-r", "vt102", "xonxoff"]),
+            ("TERM=vt100 TABLE=petscii", ["petscii", "vt100", "none"]),
+            ("TERM=homemade TABLE=cp437", ["cp437", "", "none"]),
+            ("TABLE=vt220", ["vt220", "", "none"]),
+        ] {
+            let mut settings = Settings::default();
+            for (key, value) in given.split(' ').filter_map(|it| it.split_once('=')) {
+                settings.imply(ALL.iter().find(|it| it.key == key).unwrap(), value);
+            }
+            fill_in(&mut settings);
+            assert_eq!([TABLE, TERMINAL, FLOW].map(|it| settings.get(&it).to_owned()), wanted, "{given}");
+        }
+    }
+}

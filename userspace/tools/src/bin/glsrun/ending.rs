@@ -44,7 +44,7 @@ pub fn status(status: u8, loss: Option<Loss>) -> u8 {
         None => return status,
         Some(Loss::Hangup) => (1, "the line has hung up, or cannot be written to"),
         Some(Loss::Signal(number)) => (128 + number as u8, "a signal has ended the wait for it"),
-        Some(Loss::Timeout) => (1, "the time to wait for it is over"),
+        Some(Loss::Timeout) => (1, "the time to wait for it is over; --linger sets that"),
     };
     // Standard error may be the very terminal that takes nothing.
     if events::is_ready(rustix::stdio::stderr(), PollFlags::OUT) {

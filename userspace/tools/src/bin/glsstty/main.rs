@@ -26,7 +26,6 @@ Examples:
   glsstty --system koi8-r utf-8      run a KOI8-R program on a UTF-8 terminal
   glsstty --escapes none cp866       a printer, which would print the colours
   glsstty --terminal wy60 cp866      a Wyse 60 with a Cyrillic font
-  glsstty --identify -F /dev/ttyS1   what is this terminal?
   glsstty off                        stop translating
   glsstty --chart cp437              compare a table with the device's manual
   glsstty --check                    can this machine have the module?
