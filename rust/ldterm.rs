@@ -22,8 +22,8 @@
 mod action;
 mod batch;
 mod bitmap;
-mod charset;
-mod clamp;
+mod characters;
+mod safe_slice;
 mod delays;
 mod echo;
 mod edit;
@@ -34,7 +34,7 @@ mod printer;
 mod queue;
 mod read;
 mod rules;
-mod scan;
+mod find_byte;
 mod starts;
 mod termios;
 mod wire;
@@ -50,7 +50,7 @@ pub use xcase::unescape as unescape_case;
 
 use crate::euc::{Modes, Widths};
 use crate::translate::{Codec, Decoder};
-use charset::{CharSet, Partial};
+use characters::{Characters, Partial};
 use core::ops::DerefMut;
 use echo::EchoQueue;
 use output::Output;
@@ -173,7 +173,7 @@ impl<B: Buffer> Ldterm<B> {
     ) -> Result<Self, E> {
         Ok(Self {
             termios,
-            rules: Rules::new(&termios, None, CharSet::Bytes, &Modes::new(false)),
+            rules: Rules::new(&termios, None, Characters::Bytes, &Modes::new(false)),
             modes: Modes::new(false),
             widths: Widths::default(),
             decoder: Decoder::default(),
@@ -409,9 +409,9 @@ impl<'a, B: Buffer, P: Port> Session<'a, B, P> {
     }
 
     /// Returns the set that text is in on the system side of `codec`.
-    fn charset(&self, codec: Option<Codec<'a>>) -> CharSet<'a> {
+    fn characters(&self, codec: Option<Codec<'a>>) -> Characters<'a> {
         let line = &*self.line;
-        CharSet::new(
+        Characters::new(
             codec,
             line.widths,
             line.modes.has_own_widths,
@@ -421,7 +421,7 @@ impl<'a, B: Buffer, P: Port> Session<'a, B, P> {
 
     fn update_rules(&mut self) {
         let codec = self.input_codec();
-        let (set, had_flow) = (self.charset(codec), self.line.rules.has_flow);
+        let (set, had_flow) = (self.characters(codec), self.line.rules.has_flow);
         self.line.rules = Rules::new(&self.line.termios, codec, set, &self.line.modes);
         self.line.input.change_meaning();
         if set.is_bytewise() || self.line.rules.bulk_text || self.line.rules.verbatim {

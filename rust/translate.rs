@@ -3,28 +3,28 @@
 //! Translation between a device's code set and the system's, on the caller's buffers.
 //!
 //! Each direction has a general step, which reads one sequence, goes through Unicode and writes
-//! the result, and a fast lane for runs of ordinary text. The lanes are tables in the line's
+//! the result, and a fast path for runs of ordinary text. The fast paths are tables in the line's
 //! [`Index`], filled by asking the general step, so the two cannot disagree.
 
 mod decode;
 mod encode;
-mod forms;
+mod double_byte;
 mod index;
-mod lanes;
+mod fast_path;
 mod lookup;
 mod machine;
 mod pages;
 mod raw;
 mod shift;
-mod spell;
-mod survey;
+mod best_code;
+mod indexer;
 
 pub use crate::charset::Charset;
 pub use crate::table::{Color, Escapes, MAX_STEP};
 pub use decode::Decoder;
 pub use encode::{Encoder, Stream};
 pub use index::{Index, EMPTY_INDEX};
-pub use survey::build_index;
+pub use indexer::build_index;
 
 use crate::sequence::Filter;
 use crate::table::{Header, Table, View};

@@ -2,9 +2,9 @@
 
 //! How echo is queued: as text, among actions that depend on where the cursor will be.
 
-use super::clamp::Clamp;
+use super::safe_slice::SafeSlice;
 use super::printer::{Printer, TAB_STOP};
-use super::scan;
+use super::find_byte;
 
 /// Introduces an [`Action`] in the queue. The next byte is a control character or one of these.
 pub(super) const ESCAPE: u8 = 0xff;
@@ -91,7 +91,7 @@ pub(super) fn print(printer: &mut Printer<'_>, queued: &[u8]) -> usize {
         let printed = match Action::decode(rest) {
             Some((action, len)) if action.print(printer) => len,
             Some(_) => 0,
-            None => printer.text(rest.up_to(scan::until(rest, ESCAPE))),
+            None => printer.text(rest.up_to(find_byte::until(rest, ESCAPE))),
         };
         if printed == 0 {
             return queued.len_before(rest);

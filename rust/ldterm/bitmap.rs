@@ -2,7 +2,7 @@
 
 //! One bit for each byte of some text.
 
-use super::clamp::Clamp;
+use super::safe_slice::SafeSlice;
 use super::Buffer;
 use crate::work;
 

@@ -6,9 +6,9 @@
 //! first, and both the column and the shift state depend on what really went before.
 
 use super::action::{item_len, Action, ESCAPE};
-use super::clamp::Clamp;
+use super::safe_slice::SafeSlice;
 use super::output::Origin;
-use super::{scan, Buffer, Port, Session};
+use super::{find_byte, Buffer, Port, Session};
 use crate::work;
 
 pub(super) const BUFFER_SIZE: usize = 4096;
@@ -132,7 +132,7 @@ impl<B: Buffer, P: Port> Session<'_, B, P> {
                 false => STEP - echo.len % STEP,
             };
             let step = rest.up_to(until_due);
-            let plain = scan::until(step, ESCAPE);
+            let plain = find_byte::until(step, ESCAPE);
             if plain == 0 {
                 self.echo_action(Action::Literal(ESCAPE));
             } else {

@@ -3,8 +3,8 @@
 //! Edits the line being typed, by whole characters and true columns.
 
 use super::action::Action;
-use super::charset::{CharSet, Partial};
-use super::clamp::Clamp;
+use super::characters::{Characters, Partial};
+use super::safe_slice::SafeSlice;
 use super::queue::CAPACITY;
 use super::starts::Cluster;
 use super::{xcase, Buffer, Port, Session};
@@ -45,8 +45,8 @@ impl<'a, B: Buffer, P: Port> Session<'a, B, P> {
     }
 
     /// Brings the line's `starts` up to date, and returns its set.
-    fn find_characters(&mut self) -> CharSet<'a> {
-        let set = self.charset(self.input_codec());
+    fn find_characters(&mut self) -> Characters<'a> {
+        let set = self.characters(self.input_codec());
         let unchanged = self.line.input.take_unchanged();
         (self.line.starts).update(&set, self.line.input.line(), unchanged);
         set
@@ -153,7 +153,7 @@ impl<'a, B: Buffer, P: Port> Session<'a, B, P> {
     }
 
     /// Shows that `cluster`, the last on the line, is going.
-    fn echo_erasure(&mut self, set: &CharSet<'_>, cluster: Cluster, extent: Erase) {
+    fn echo_erasure(&mut self, set: &Characters<'_>, cluster: Cluster, extent: Erase) {
         let termios = &self.line.termios;
         if termios.echoprt {
             if !core::mem::replace(&mut self.line.listing_erased, true) {

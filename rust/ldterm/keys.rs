@@ -3,11 +3,11 @@
 //! Input as system bytes: what each key does.
 
 use super::action::Action;
-use super::clamp::Clamp;
+use super::safe_slice::SafeSlice;
 use super::edit::Erase;
 use super::printer::BACKSPACE;
 use super::queue::EOF_MARK;
-use super::{scan, xcase, Buffer, Port, Session, Signal};
+use super::{find_byte, xcase, Buffer, Port, Session, Signal};
 
 impl<B: Buffer, P: Port> Session<'_, B, P> {
     /// Acts on `text`, for which there is room. `obeyed` says that its XON and XOFF are old news.
@@ -19,7 +19,7 @@ impl<B: Buffer, P: Port> Session<'_, B, P> {
         while let Some(&byte) = rest.first() {
             let in_bulk = self.line.rules.bulk_text && !self.line.literal_next;
             let run = if in_bulk {
-                scan::until_control(rest)
+                find_byte::until_control(rest)
             } else {
                 0
             };
@@ -43,7 +43,7 @@ impl<B: Buffer, P: Port> Session<'_, B, P> {
     }
 
     fn take_byte(&mut self, mut byte: u8, obeyed: bool) {
-        let set = self.charset(self.input_codec());
+        let set = self.characters(self.input_codec());
         let is_inner = !set.is_bytewise() && self.line.typed.continues(&set, byte);
         if self.line.termios.lowers_input() && !is_inner {
             byte = set.to_lower(byte);

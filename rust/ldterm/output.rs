@@ -7,8 +7,8 @@
 //! which finds both the text that got through and the state that it left. Only the end of a
 //! sequence that the cut fell inside is ever owed, or what follows a pause.
 
-use super::charset::Partial;
-use super::clamp::Clamp;
+use super::characters::Partial;
+use super::safe_slice::SafeSlice;
 use super::delays::{Pacer, MAX_FILL};
 use super::printer::{Carriage, Pauses, Printer, Style, TAB_STOP};
 use super::{action, Buffer, Port, Session};
@@ -335,7 +335,7 @@ impl<'a, B: Buffer, P: Port> Session<'a, B, P> {
         Style {
             termios: self.line.termios,
             codec,
-            set: self.charset(codec),
+            set: self.characters(codec),
         }
     }
 }

@@ -2,9 +2,9 @@
 
 //! Turns system text into a block of device bytes: `OPOST`, columns, then translation.
 
-use super::charset::{CharSet, Partial};
-use super::clamp::Clamp;
-use super::{scan, xcase, Termios};
+use super::characters::{Characters, Partial};
+use super::safe_slice::SafeSlice;
+use super::{find_byte, xcase, Termios};
 use crate::translate::{Codec, Encoder, MAX_STEP};
 
 pub(super) const TAB_STOP: usize = 8;
@@ -14,7 +14,7 @@ pub(super) const BACKSPACE: u8 = 0x08;
 pub(super) struct Style<'a> {
     pub(super) termios: Termios,
     pub(super) codec: Option<Codec<'a>>,
-    pub(super) set: CharSet<'a>,
+    pub(super) set: Characters<'a>,
 }
 
 impl Style<'_> {
@@ -106,7 +106,7 @@ impl<'a> Printer<'a> {
         let is_plain = termios.onlcr && !self.style.has_delays();
         let mut rest = text;
         while !rest.is_empty() && !self.has_paused() {
-            let wanted = rest.up_to(scan::until_format_effector(rest));
+            let wanted = rest.up_to(find_byte::until_format_effector(rest));
             let run = wanted.up_to(self.put_before(wanted, rest.after(wanted.len())));
             rest = rest.after(run.len());
             let next = rest.split_first().filter(|_| run.len() == wanted.len());

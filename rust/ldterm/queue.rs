@@ -6,7 +6,7 @@
 //! write in place. The buffer is twice the capacity, which makes sliding them back rare.
 
 use super::bitmap::Bitmap;
-use super::clamp::Clamp;
+use super::safe_slice::SafeSlice;
 use super::termios::DISABLED;
 use super::Buffer;
 use crate::translate::MAX_STEP;

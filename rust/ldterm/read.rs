@@ -2,7 +2,7 @@
 
 //! Hands queued input to readers, and says when the driver should pause or resume.
 
-use super::clamp::Clamp;
+use super::safe_slice::SafeSlice;
 use super::queue::{CAPACITY, EOF_MARK, TRANSLATED_CAPACITY};
 use super::{Buffer, Ldterm};
 

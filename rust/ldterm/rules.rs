@@ -2,9 +2,9 @@
 
 //! Which input bytes need attention, worked out once for each change of settings.
 
-use super::charset::CharSet;
+use super::characters::Characters;
 use super::printer::BACKSPACE;
-use super::scan;
+use super::find_byte;
 use super::termios::{Termios, DISABLED};
 use crate::euc::Modes;
 use crate::translate::{scancode_flow, Codec};
@@ -54,7 +54,7 @@ impl FlowBytes {
     /// Counts the bytes of `text` before the first one that has a meaning.
     pub(super) fn span(&self, text: &[u8]) -> usize {
         match (self.start.or(self.stop), self.stop.or(self.start)) {
-            (Some(one), Some(other)) => scan::until_either(text, one, other),
+            (Some(one), Some(other)) => find_byte::until_either(text, one, other),
             _ => text.len(),
         }
     }
@@ -87,7 +87,7 @@ impl Rules {
     pub(super) fn new(
         termios: &Termios,
         codec: Option<Codec<'_>>,
-        set: CharSet<'_>,
+        set: Characters<'_>,
         modes: &Modes,
     ) -> Self {
         let holds_flow = modes.handling.holds_flow && codec.is_some();
@@ -126,7 +126,7 @@ impl Rules {
 
         let maps_bytes = termios.lowers_input() || termios.istrip;
         // These sets do not say by a byte's value whether it begins a character.
-        let follows_bytes = matches!(set, CharSet::Euc(_) | CharSet::Table(_));
+        let follows_bytes = matches!(set, Characters::Euc(_) | Characters::Table(_));
         let escapes_case = termios.xcase && termios.icanon && codec.is_some();
         Self {
             wire_flow,

@@ -6,8 +6,8 @@
 //! is read once, when a key first needs that, and later keys read only what has been typed since.
 
 use super::bitmap::Bitmap;
-use super::charset::{CharSet, MAX_CHAR};
-use super::clamp::Clamp;
+use super::characters::{Characters, MAX_CHAR};
+use super::safe_slice::SafeSlice;
 use super::queue::CAPACITY;
 use super::Buffer;
 use crate::utf8::is_continuation;
@@ -32,7 +32,7 @@ impl<B: Buffer> Starts<B> {
     }
 
     /// Catches up with `line`, of which the first bytes are `unchanged` since the last time.
-    pub(super) fn update(&mut self, set: &CharSet<'_>, line: &[u8], unchanged: usize) {
+    pub(super) fn update(&mut self, set: &Characters<'_>, line: &[u8], unchanged: usize) {
         // What has been added may finish a character.
         let settled = unchanged.saturating_sub(MAX_CHAR);
         let mut next = self.0.find_before(settled).unwrap_or(0);
@@ -56,7 +56,7 @@ impl<B: Buffer> Starts<B> {
     }
 
     /// Returns the last cluster of `line`, unless there is only the end of a character.
-    pub(super) fn last_cluster(&self, set: &CharSet<'_>, line: &[u8]) -> Option<Cluster> {
+    pub(super) fn last_cluster(&self, set: &Characters<'_>, line: &[u8]) -> Option<Cluster> {
         let (mut before, mut character) = self.split_last(line)?;
         let mut width: usize = 0;
         loop {
@@ -74,7 +74,7 @@ impl<B: Buffer> Starts<B> {
     }
 
     /// Returns the length of `line` without a last character that is not whole.
-    pub(super) fn whole_len(&self, set: &CharSet<'_>, line: &[u8]) -> usize {
+    pub(super) fn whole_len(&self, set: &Characters<'_>, line: &[u8]) -> usize {
         self.split_last(line)
             .filter(|(_, last)| set.measure(last).is_none())
             .map_or(line.len(), |(before, _)| before.len())

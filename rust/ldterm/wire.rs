@@ -2,7 +2,7 @@
 
 //! Input as the device sends it: room, line errors, flow control and translation.
 
-use super::clamp::Clamp;
+use super::safe_slice::SafeSlice;
 use super::queue::{CAPACITY, TRANSLATED_CAPACITY};
 use super::rules::Flow;
 use super::{Buffer, Ldterm, Port, Session, Signal};
@@ -287,7 +287,7 @@ impl<B: Buffer, P: Port> Session<'_, B, P> {
     fn receive_while_closing(&mut self, byte: u8, obeyed: bool) {
         let mut byte = self.line.strip(byte);
         if self.line.termios.lowers_input() && !self.line.rules.translates {
-            byte = self.charset(None).to_lower(byte);
+            byte = self.characters(None).to_lower(byte);
         }
         let cc = self.line.termios.cc;
         match self.line.rules.wire_flow.meaning(byte) {

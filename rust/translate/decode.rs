@@ -2,7 +2,7 @@
 
 //! From the device to the system.
 
-use super::lanes::{Lane, Position};
+use super::fast_path::{FastPath, Position};
 use super::machine::Machine;
 use super::raw::{Prefix, Raw};
 use super::{Codec, Progress};
@@ -131,9 +131,9 @@ impl Machine for Decoder {
     }
 
     #[inline]
-    fn hurry(&mut self, codec: &Codec<'_>, src: &[u8], dst: &mut [u8], at: Position) -> Position {
-        let lane = Lane::for_input(codec).filter(|_| self.state == 0 && !self.is_pending());
-        lane.map_or(at, |lane| lane.run(codec, src, dst, at))
+    fn run_fast(&mut self, codec: &Codec<'_>, src: &[u8], dst: &mut [u8], at: Position) -> Position {
+        let path = FastPath::for_input(codec).filter(|_| self.state == 0 && !self.is_pending());
+        path.map_or(at, |path| path.run(codec, src, dst, at))
     }
 
     fn step(

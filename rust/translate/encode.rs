@@ -3,11 +3,11 @@
 //! From the system to the device.
 
 use super::index::{Plan, ENCODE_PLAN};
-use super::lanes::{self, Lane, Position};
+use super::fast_path::{self, FastPath, Position};
 use super::machine::Machine;
 use super::raw::{Prefix, Raw};
 use super::shift::Shift;
-use super::spell::{Shifts, Spelt};
+use super::best_code::{Shifts, Chosen};
 use super::{Codec, Progress};
 use crate::equivalent::letters;
 use crate::lookalike::lookalike;
@@ -23,7 +23,8 @@ const MAX_DETOURS: usize = 3;
 
 const _: () = {
     let character = 1 + MAX_SHIFT_LEN + MAX_OUTPUT_LEN;
-    // One byte can end an invalid sequence and be a character that takes a stand-in for each column.
+    // One byte can end an invalid sequence and be a character that takes a stand-in for each
+    // column.
     assert!((1 + MAX_COLUMNS) * character <= MAX_STEP);
     // Or it can release a sequence, in which only the first character takes more than a byte.
     assert!(character + MAX_SEQUENCE <= MAX_STEP);
@@ -116,7 +117,8 @@ impl Encoder {
         }
     }
 
-    /// Returns whether the next byte is part of a sequence, as far as the table and the filter tell.
+    /// Returns whether the next byte is part of a sequence, as far as the table and the filter
+    /// tell.
     #[inline]
     pub fn is_in_sequence(&self) -> bool {
         self.stream.raw.is_open() || self.stream.parser.is_open()
@@ -177,27 +179,27 @@ impl Encoder {
     }
 
     /// Sends a code, if there is one, and returns whether there was.
-    fn put(&mut self, codec: &Codec<'_>, spelt: Option<Spelt<'_>>, sink: &mut Sink<'_>) -> bool {
-        let Some(spelt) = spelt else {
+    fn put(&mut self, codec: &Codec<'_>, chosen: Option<Chosen<'_>>, sink: &mut Sink<'_>) -> bool {
+        let Some(chosen) = chosen else {
             return false;
         };
-        self.shift.prepare(codec, spelt.shift, sink);
-        sink.put(spelt.bytes.as_slice());
+        self.shift.prepare(codec, chosen.shift, sink);
+        sink.put(chosen.bytes.as_slice());
         true
     }
 
     /// Sends `c` itself, and returns whether the device has it.
     fn send(&mut self, codec: &Codec<'_>, c: char, sink: &mut Sink<'_>) -> bool {
-        let spelt = codec.spell(c, self.shifts(codec));
+        let chosen = codec.best_code(c, self.shifts(codec));
         // The rest of a sequence goes in the program's shift, and no shift may come in between.
         let is_control = c.is_control() && self.shift.is_programs(codec);
-        match spelt {
-            Some(spelt) if (is_structure(c) || is_control) && codec.has_ascii_controls() => {
+        match chosen {
+            Some(chosen) if (is_structure(c) || is_control) && codec.has_ascii_controls() => {
                 self.shift.leave_text(codec, sink);
-                sink.put(spelt.bytes.as_slice());
+                sink.put(chosen.bytes.as_slice());
                 true
             }
-            _ => self.put(codec, spelt, sink),
+            _ => self.put(codec, chosen, sink),
         }
     }
 
@@ -213,7 +215,7 @@ impl Encoder {
     /// Sends the best that the device has for `c`, which it lacks.
     fn send_stand_in(&mut self, codec: &Codec<'_>, c: char, sink: &mut Sink<'_>) {
         sink.count_replaced();
-        if self.put(codec, codec.spell_equivalent(c, self.shifts(codec)), sink) {
+        if self.put(codec, codec.equivalent_code(c, self.shifts(codec)), sink) {
             return;
         }
         if let Some(both) = letters(c).filter(|both| both.iter().all(|&it| codec.has(it))) {
@@ -249,8 +251,8 @@ impl Encoder {
     fn emit_text(&mut self, codec: &Codec<'_>, c: char, rest: &[u8], sink: &mut Sink<'_>) -> usize {
         let mut whole = (c, 0);
         if !self.is_literal(codec, c, Role::Text) && !c.is_control() {
-            if let Some((spelt, len)) = codec.spell_joined(c, rest, self.shifts(codec)) {
-                self.put(codec, Some(spelt), sink);
+            if let Some((chosen, len)) = codec.joined_code(c, rest, self.shifts(codec)) {
+                self.put(codec, Some(chosen), sink);
                 return len;
             }
             whole = codec.compose(c, rest).unwrap_or(whole);
@@ -357,22 +359,22 @@ impl Machine for Encoder {
     }
 
     #[inline]
-    fn hurry(
+    fn run_fast(
         &mut self,
         codec: &Codec<'_>,
         src: &[u8],
         dst: &mut [u8],
         mut at: Position,
     ) -> Position {
-        let Some(lane) = Lane::for_output(codec).filter(|_| self.is_initial()) else {
+        let Some(path) = FastPath::for_output(codec).filter(|_| self.is_initial()) else {
             return at;
         };
         loop {
-            let stop = lane.run(codec, src, dst, at);
+            let stop = path.run(codec, src, dst, at);
             let Some((run, rest @ [_, ..])) = src.split_at_checked(stop.0) else {
                 return stop;
             };
-            if let Some(after) = lanes::pass_sequence(codec, src, dst, stop, &mut self.attributes) {
+            if let Some(after) = fast_path::pass_sequence(codec, src, dst, stop, &mut self.attributes) {
                 if codec.is_filtered() {
                     // All but its ESC is printable.
                     self.hide(after.0.wrapping_sub(stop.0).wrapping_sub(1));
@@ -380,12 +382,13 @@ impl Machine for Encoder {
                 at = after;
                 continue;
             }
-            // A letter that marks follow is the general step's, so the lane must stop short of it.
+            // A letter that marks follow is the general step's, so the fast path must stop short of
+            // it.
             let letter = codec
                 .mark(rest)
                 .and_then(|_| codec.last_letter(run.get(at.0..)?));
             return match letter.and_then(|letter| run.get(..at.0.saturating_add(letter))) {
-                Some(shorter) => lane.run(codec, shorter, dst, at),
+                Some(shorter) => path.run(codec, shorter, dst, at),
                 None => stop,
             };
         }

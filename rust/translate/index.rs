@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! A line's look-up cache: a lane's table for each direction, and a filter that spares searches.
+//! A line's look-up cache: a fast path's table for each direction, and a filter that spares
+//! searches.
 //!
 //! It is all optional. Zeros mean "ask the table", so [`EMPTY_INDEX`] gives the same results
 //! with any table, only slowly.
@@ -12,13 +13,13 @@ pub type Index = [u8; 4096];
 /// An index that holds nothing.
 pub const EMPTY_INDEX: Index = [0; 4096];
 
-/// A lane for single bytes has four for each: up to three of output, and then their number.
+/// A fast path for single bytes has four for each: up to three of output, and then their number.
 ///
 /// A byte that leads the charset's two-byte codes has the lowest trail byte, the first and last
 /// trail bytes that the table's own entries have, and a length of zero.
 pub(super) const BYTES_SIZE: usize = 256 * 4;
 
-/// A lane for UTF-8 has the output byte, or zero, for each character below this.
+/// A fast path for UTF-8 has the output byte, or zero, for each character below this.
 const DIRECT: usize = 0x800;
 /// It then has this many slots that hold a three-byte character and its output byte.
 const TRIPLES: usize = 128;
@@ -32,7 +33,7 @@ pub(super) const UNLISTED_SIZE: usize = 256;
 pub(super) const DECODE_PLAN: usize = UNLISTED + UNLISTED_SIZE;
 pub(super) const ENCODE_PLAN: usize = DECODE_PLAN + 1;
 
-/// What kind of lane a direction has.
+/// What kind of fast path a direction has.
 #[derive(Clone, Copy)]
 pub(super) struct Plan(pub(super) u8);
 
@@ -43,7 +44,7 @@ impl Plan {
     pub(super) const ASCII: u8 = 1 << 2;
     /// ASCII does from the space on.
     pub(super) const PRINTABLE: u8 = 1 << 3;
-    /// The lane may use the form of the table's only layer. This implies [`Plan::ASCII`].
+    /// The fast path may use the form of the table's only layer. This implies [`Plan::ASCII`].
     pub(super) const DOUBLE_BYTE: u8 = 1 << 4;
     /// The table's own entries have no character for which [`is_east_asian`] holds.
     pub(super) const EAST_ASIAN: u8 = 1 << 5;
@@ -56,7 +57,8 @@ impl Plan {
     }
 }
 
-/// Returns whether `c` is in the bulk of double-byte text: kana, ideographs and Hangul. All are wide.
+/// Returns whether `c` is in the bulk of double-byte text: kana, ideographs and Hangul. All are
+/// wide.
 #[inline(always)]
 pub(super) fn is_east_asian(c: u32) -> bool {
     matches!(c, 0x3041..=0x3096 | 0x30a1..=0x30fa | 0x4e00..=0x9fff | 0xac00..=0xd7a3)

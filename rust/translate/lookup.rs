@@ -2,7 +2,7 @@
 
 //! What a layer makes of some bytes or of a character. Nothing here has state.
 
-use super::forms::DoubleByte;
+use super::double_byte::DoubleByte;
 use super::{index, Codec};
 use crate::table::{Form, Layer, Sequence, Target, MAX_INPUT_LEN, MAX_SYSTEM_LEN};
 use crate::utf8::{read_utf8, Code, Read};

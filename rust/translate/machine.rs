@@ -3,7 +3,7 @@
 //! What both directions share: holding an unfinished sequence, and undoing a step that does not
 //! fit. That is why results depend neither on how a stream is cut nor on the room for them.
 
-use super::lanes::Position;
+use super::fast_path::Position;
 use super::{Codec, Progress};
 use crate::sink::Sink;
 use crate::table::Sequence;
@@ -14,9 +14,9 @@ pub(super) trait Machine: Copy + Default + PartialEq {
     /// Returns the bytes that have been read but not yet translated.
     fn held(&mut self) -> &mut Sequence;
 
-    /// Translates ordinary text from `at`, if the state is the initial one that the lanes were
+    /// Translates ordinary text from `at`, if the state is the initial one that the fast paths were
     /// made for, and returns where it stopped.
-    fn hurry(&mut self, codec: &Codec<'_>, src: &[u8], dst: &mut [u8], at: Position) -> Position;
+    fn run_fast(&mut self, codec: &Codec<'_>, src: &[u8], dst: &mut [u8], at: Position) -> Position;
 
     /// Translates the first sequence of `bytes`, which are not empty, and returns its length.
     /// If that takes more bytes, and these are not the `last`, it does nothing and returns `None`.
@@ -64,7 +64,7 @@ pub(super) trait Machine: Copy + Default + PartialEq {
     }
 
     /// Takes one general step into `src`, which is not empty.
-    // Out of line, so that a call which stays in the lane does not pay for this one's frame.
+    // Out of line, so that a call which stays in the fast path does not pay for this one's frame.
     #[inline(never)]
     fn advance(&mut self, codec: &Codec<'_>, src: &[u8], dst: &mut [u8]) -> Progress {
         work::count(1);
@@ -92,7 +92,7 @@ pub(super) trait Machine: Copy + Default + PartialEq {
     fn run(&mut self, codec: &Codec<'_>, src: &[u8], dst: &mut [u8]) -> Progress {
         let mut total = Progress::default();
         while total.read < src.len() && !total.full {
-            (total.read, total.written) = self.hurry(codec, src, dst, (total.read, total.written));
+            (total.read, total.written) = self.run_fast(codec, src, dst, (total.read, total.written));
             let rest = src.get(total.read..).filter(|rest| !rest.is_empty());
             let (Some(rest), Some(room)) = (rest, dst.get_mut(total.written..)) else {
                 break;

@@ -2,7 +2,7 @@
 
 //! Choosing among a printer's code pages, so as to change as seldom as can be.
 
-use super::spell::Shifts;
+use super::best_code::Shifts;
 use super::Codec;
 use crate::table::Header;
 use crate::utf8::Read;
@@ -36,7 +36,7 @@ impl<'a> Codec<'a> {
 
     /// Returns the page that has `c` and the most of what follows, unless no change is called for.
     pub(super) fn best_page(&self, c: char, rest: &[u8], shifts: Shifts) -> Option<u8> {
-        self.spell(c, shifts)?.shift?;
+        self.best_code(c, shifts)?.shift?;
         let mut pages = self.pages_with(c, self.every_shift());
         let (mut text, mut ahead) = (rest, self.ahead);
         for _ in 0..LOOK_AHEAD {

@@ -2,7 +2,7 @@
 
 //! The shift state that the device is in: one of the table's, or the one that a program chose.
 
-use super::spell::Shifts;
+use super::best_code::Shifts;
 use super::Codec;
 use crate::sequence::{Graphics, DESIGNATE_ASCII, SI};
 use crate::sink::Sink;
@@ -50,7 +50,7 @@ impl Shift {
         self.state = page.map_or(State::Unknown, State::Table);
     }
 
-    /// With one shift state there is nothing to forget, and the lane must not stay shut.
+    /// With one shift state there is nothing to forget, and the fast path must not stay shut.
     #[inline]
     pub(super) fn recall(&mut self, codec: &Codec<'_>) {
         if self.state == State::Unknown && !has_shifts(codec) {

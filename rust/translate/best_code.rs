@@ -29,7 +29,7 @@ impl Shifts {
 }
 
 /// A code of the device's.
-pub(super) struct Spelt<'a> {
+pub(super) struct Chosen<'a> {
     pub(super) bytes: Spelling<'a>,
     /// The shift state to enter first, unless the current one will do.
     pub(super) shift: Option<u8>,
@@ -50,7 +50,7 @@ impl<'a> Codec<'a> {
         &self,
         shifts: Shifts,
         find: impl Fn(&Layer) -> Option<Spelling<'a>>,
-    ) -> Option<Spelt<'a>> {
+    ) -> Option<Chosen<'a>> {
         let mut shifted = None;
         for number in self.view.device_layers() {
             let layer = self.view.layer(number);
@@ -59,14 +59,14 @@ impl<'a> Codec<'a> {
             if !suits && (usable == 0 || shifted.is_some()) {
                 continue;
             }
-            let spelt = find(&layer).map(|bytes| Spelt {
+            let chosen = find(&layer).map(|bytes| Chosen {
                 is_double: self.is_double(&layer, &bytes),
                 shift: (!suits).then(|| usable.trailing_zeros() as u8),
                 bytes,
             });
-            match spelt {
-                Some(_) if suits => return spelt,
-                Some(_) => shifted = spelt,
+            match chosen {
+                Some(_) if suits => return chosen,
+                Some(_) => shifted = chosen,
                 None => (),
             }
         }
@@ -79,25 +79,25 @@ impl<'a> Codec<'a> {
     }
 
     /// Returns the device's code for `c` itself.
-    pub(super) fn spell(&self, c: char, shifts: Shifts) -> Option<Spelt<'a>> {
-        let spelt = self.choose(shifts, |layer| self.write_layer(layer, c))?;
-        let is_too_wide = self.narrow && spelt.is_double && self.counted_columns(c) < 2;
-        (!is_too_wide).then_some(spelt)
+    pub(super) fn best_code(&self, c: char, shifts: Shifts) -> Option<Chosen<'a>> {
+        let chosen = self.choose(shifts, |layer| self.write_layer(layer, c))?;
+        let is_too_wide = self.narrow && chosen.is_double && self.counted_columns(c) < 2;
+        (!is_too_wide).then_some(chosen)
     }
 
     pub(super) fn has(&self, c: char) -> bool {
-        self.spell(c, Shifts::INITIAL).is_some()
+        self.best_code(c, Shifts::INITIAL).is_some()
     }
 
     /// Returns the device's code for a character that is as good as `c`.
-    pub(super) fn spell_equivalent(&self, c: char, shifts: Shifts) -> Option<Spelt<'a>> {
-        equivalents(c).find_map(|other| self.spell(other, shifts))
+    pub(super) fn equivalent_code(&self, c: char, shifts: Shifts) -> Option<Chosen<'a>> {
+        equivalents(c).find_map(|other| self.best_code(other, shifts))
     }
 
     /// Returns the one byte that is `c` in the initial shift state, if it has one.
     pub(crate) fn byte_for(&self, c: char) -> Option<u8> {
-        let spelt = self.spell(c, Shifts::INITIAL)?;
-        match (spelt.bytes.as_slice(), spelt.shift) {
+        let chosen = self.best_code(c, Shifts::INITIAL)?;
+        match (chosen.bytes.as_slice(), chosen.shift) {
             (&[byte], None) => Some(byte),
             _ => None,
         }
@@ -126,18 +126,18 @@ impl<'a> Codec<'a> {
     }
 
     fn is_sent_double(&self, c: char) -> bool {
-        let spelt = self.spell(c, Shifts::INITIAL);
-        let spelt = spelt.or_else(|| self.spell_equivalent(c, Shifts::INITIAL));
-        spelt.is_some_and(|spelt| spelt.is_double)
+        let chosen = self.best_code(c, Shifts::INITIAL);
+        let chosen = chosen.or_else(|| self.equivalent_code(c, Shifts::INITIAL));
+        chosen.is_some_and(|chosen| chosen.is_double)
     }
 
     /// Finds the table's longest output for `first` and the start of `rest`, and measures that.
-    pub(super) fn spell_joined(
+    pub(super) fn joined_code(
         &self,
         first: char,
         rest: &[u8],
         shifts: Shifts,
-    ) -> Option<(Spelt<'a>, usize)> {
+    ) -> Option<(Chosen<'a>, usize)> {
         if !self.view.header().has(Header::JOINED) {
             return None;
         }
@@ -217,12 +217,13 @@ impl<'a> Codec<'a> {
             return 1;
         };
         let rest = text.get(len..).unwrap_or_default();
-        let joined = self.spell_joined(c, rest, Shifts::INITIAL).map(|it| it.1);
+        let joined = self.joined_code(c, rest, Shifts::INITIAL).map(|it| it.1);
         let more = joined.or_else(|| Some(self.compose(c, rest)?.1));
         more.map_or(1, |more| len.saturating_add(more))
     }
 
-    /// Returns where to cut system `text`, of which there is more, so that no letter loses its marks.
+    /// Returns where to cut system `text`, of which there is more, so that no letter loses its
+    /// marks.
     pub fn safe_cut(&self, text: &[u8]) -> usize {
         // A cut costs the caller another call, and no mark follows a blank or a control.
         let may_join = self.system_is_utf8() && text.last() > Some(&b' ');

@@ -2,7 +2,7 @@
 
 //! Finds the next byte that needs attention, a machine word at a time.
 
-use super::clamp::Clamp;
+use super::safe_slice::SafeSlice;
 use crate::work;
 
 const WORD: usize = size_of::<usize>();

@@ -6,7 +6,7 @@
 
 use crate::work;
 
-pub(super) trait Clamp {
+pub(super) trait SafeSlice {
     /// Returns the first `len` bytes, or all that there are.
     fn up_to(&self, len: usize) -> &Self;
     fn up_to_mut(&mut self, len: usize) -> &mut Self;
@@ -21,7 +21,7 @@ pub(super) trait Clamp {
     fn slide(&mut self, len: usize) -> &mut Self;
 }
 
-impl Clamp for [u8] {
+impl SafeSlice for [u8] {
     #[inline]
     fn up_to(&self, len: usize) -> &Self {
         &self[..len.min(self.len())]

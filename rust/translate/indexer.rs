@@ -2,7 +2,7 @@
 
 //! Fills a line's [`Index`], by asking the general step what it makes of each byte or character.
 
-use super::forms::DoubleByte;
+use super::double_byte::DoubleByte;
 use super::index::{
     filter_bit, is_east_asian, triple_slot, Index, Plan, DECODE_PLAN, ENCODE_PLAN, LARGE, SMALL,
     UNLISTED, UNLISTED_SIZE,
@@ -19,37 +19,37 @@ pub fn build_index<B: AsRef<[u8]>>(
     charset: Option<Charset<'_>>,
     index: &mut Index,
 ) {
-    let mut survey = Survey {
+    let mut indexer = Indexer {
         view: table.view(),
         charset,
         index,
     };
-    survey.fill();
+    indexer.fill();
 }
 
-/// A direction, as far as a lane can stand in for it.
-trait Surveyed: Machine {
+/// A direction, as far as a fast path can stand in for it.
+trait Indexed: Machine {
     /// Returns whether what `src` becomes depends on what follows it, although it is not held.
     fn looks_ahead(_codec: &Codec<'_>, _src: &[u8]) -> bool {
         false
     }
 }
 
-impl Surveyed for Decoder {}
+impl Indexed for Decoder {}
 
-impl Surveyed for Encoder {
+impl Indexed for Encoder {
     fn looks_ahead(codec: &Codec<'_>, src: &[u8]) -> bool {
         matches!(codec.read_system(src), Read::Char(c, _) if codec.begins_joined(c))
     }
 }
 
-struct Survey<'a, 'c> {
+struct Indexer<'a, 'c> {
     view: View<'a>,
     charset: Option<Charset<'c>>,
     index: &'a mut Index,
 }
 
-impl Survey<'_, '_> {
+impl Indexer<'_, '_> {
     fn fill(&mut self) {
         self.index.fill(0);
         let listing = self.fill_filter();
@@ -73,7 +73,7 @@ impl Survey<'_, '_> {
         let passes_sequences = Plan(encode).has(Plan::PRINTABLE)
             && !view.has_raw_output()
             && self.probe::<Encoder>(b"\x1b[m", Escapes::All) == *b"\x1b[m\x03";
-        // Only now do the lanes open, so every probe took the general step.
+        // Only now do the fast paths open, so every probe took the general step.
         self.index[DECODE_PLAN] = decode;
         self.index[ENCODE_PLAN] = encode | listing | (Plan::SEQUENCES * u8::from(passes_sequences));
     }
@@ -122,7 +122,7 @@ impl Survey<'_, '_> {
 
     /// Returns up to three bytes and their number, if that is all that `src` does in the initial
     /// state; otherwise zeros.
-    fn probe<M: Surveyed>(&self, src: &[u8], escapes: Escapes) -> [u8; 4] {
+    fn probe<M: Indexed>(&self, src: &[u8], escapes: Escapes) -> [u8; 4] {
         let (codec, mut machine, mut out) = (self.codec(escapes), M::default(), [0; 3]);
         let progress = machine.run(&codec, src, &mut out);
         let is_plain = !progress.full && progress.replaced == 0 && progress.written > 0;
@@ -132,13 +132,14 @@ impl Survey<'_, '_> {
         }
     }
 
-    /// Like [`Self::probe`], for a lane's table, which must hold nothing that a filter would take.
-    fn slot<M: Surveyed>(&self, src: &[u8]) -> [u8; 4] {
+    /// Like [`Self::probe`], for a fast path's table, which must hold nothing that a filter would
+    /// take.
+    fn slot<M: Indexed>(&self, src: &[u8]) -> [u8; 4] {
         self.probe::<M>(src, Escapes::None)
     }
 
     /// Returns [`Plan::ASCII`] and [`Plan::PRINTABLE`], where they hold.
-    fn ascii_plan<M: Surveyed>(&self) -> u8 {
+    fn ascii_plan<M: Indexed>(&self) -> u8 {
         let is_same = |byte| self.probe::<M>(&[byte], Escapes::All) == [byte, 0, 0, 1];
         match ((b' '..0x80).all(is_same), (0..b' ').all(is_same)) {
             (true, true) => Plan::PRINTABLE | Plan::ASCII,
@@ -153,15 +154,16 @@ impl Survey<'_, '_> {
         }
     }
 
-    fn fill_bytes<M: Surveyed>(&mut self, area: usize) -> u8 {
+    fn fill_bytes<M: Indexed>(&mut self, area: usize) -> u8 {
         for byte in 0..=u8::MAX {
             self.store(area + 4 * usize::from(byte), self.slot::<M>(&[byte]));
         }
         Plan::BYTES | self.ascii_plan::<M>()
     }
 
-    /// The other direction's lane, in the small area, tells which three-byte characters matter.
-    fn fill_utf8<M: Surveyed>(&mut self) -> u8 {
+    /// The other direction's fast path, in the small area, tells which three-byte characters
+    /// matter.
+    fn fill_utf8<M: Indexed>(&mut self) -> u8 {
         for c in '\0'..'\u{800}' {
             if let [byte, _, _, 1] = self.slot::<M>(c.encode_utf8(&mut [0; 4]).as_bytes()) {
                 self.index[LARGE + c as usize] = byte;
@@ -178,8 +180,8 @@ impl Survey<'_, '_> {
         Plan::UTF8 | self.ascii_plan::<M>()
     }
 
-    /// Lets the lanes go straight to the charset, and returns true, if the table is little more
-    /// than that.
+    /// Lets the fast paths go straight to the charset, and returns true, if the table is little
+    /// more than that.
     fn mark_leads(&mut self) -> bool {
         let (view, layer) = (self.view, self.view.layer(0));
         let plain = view.header().layers == 1

@@ -2,8 +2,8 @@
 
 //! The loops that translate ordinary text, from tables in the line's index.
 //!
-//! A lane has no state and handles no errors: it stops at anything unusual, and near the end of
-//! the room, and leaves that to the general step. Reads and writes go through chunks of fixed
+//! A fast path has no state and handles no errors: it stops at anything unusual, and near the end
+//! of the room, and leaves that to the general step. Reads and writes go through chunks of fixed
 //! size, so that one bounds check serves many bytes.
 
 use super::index::{
@@ -42,13 +42,13 @@ enum Slots<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Lane<'a> {
+pub(super) struct FastPath<'a> {
     slots: Slots<'a>,
     plan: Plan,
     floor: Option<Floor>,
 }
 
-impl<'a> Lane<'a> {
+impl<'a> FastPath<'a> {
     #[inline]
     pub(super) fn for_input(codec: &Codec<'a>) -> Option<Self> {
         Self::new(codec, DECODE_PLAN, false)
@@ -57,8 +57,8 @@ impl<'a> Lane<'a> {
     #[inline]
     pub(super) fn for_output(codec: &Codec<'a>) -> Option<Self> {
         // Only this kind of slot can hold a double-byte code.
-        let may_widen = |lane: &Self| codec.narrow && matches!(lane.slots, Slots::Bytes(_));
-        Self::new(codec, ENCODE_PLAN, codec.is_filtered()).filter(|lane| !may_widen(lane))
+        let may_widen = |path: &Self| codec.narrow && matches!(path.slots, Slots::Bytes(_));
+        Self::new(codec, ENCODE_PLAN, codec.is_filtered()).filter(|path| !may_widen(path))
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 //! Where characters begin and end in system text, and how many columns they take.
 
-use super::clamp::Clamp;
+use super::safe_slice::SafeSlice;
 use crate::euc::Widths;
 use crate::translate::{Codec, Scan};
 use crate::utf8::{is_continuation, read_utf8, Read};
@@ -13,7 +13,7 @@ pub(super) const MAX_CHAR: usize = 5;
 
 /// The encoding of the text that programs read and write.
 #[derive(Clone, Copy)]
-pub(super) enum CharSet<'a> {
+pub(super) enum Characters<'a> {
     /// Every byte is a character, as in Latin-1.
     Bytes,
     /// UTF-8, by `IUTF8`.
@@ -26,7 +26,7 @@ pub(super) enum CharSet<'a> {
     Table(Codec<'a>),
 }
 
-impl<'a> CharSet<'a> {
+impl<'a> Characters<'a> {
     /// Widths that `overrule` do so for a table whose system set is EUC.
     pub(super) fn new(
         codec: Option<Codec<'a>>,
@@ -151,7 +151,7 @@ enum Step {
 }
 
 impl Partial {
-    fn feed(&mut self, set: &CharSet<'_>, byte: u8) -> Step {
+    fn feed(&mut self, set: &Characters<'_>, byte: u8) -> Step {
         let held = core::mem::take(&mut self.len);
         if (1..MAX_CHAR).contains(&held) {
             self.bytes[held] = byte;
@@ -179,12 +179,12 @@ impl Partial {
     }
 
     /// Takes the next byte, and returns whether it continues a character.
-    pub(super) fn continues(&mut self, set: &CharSet<'_>, byte: u8) -> bool {
+    pub(super) fn continues(&mut self, set: &Characters<'_>, byte: u8) -> bool {
         !matches!(self.feed(set, byte), Step::First(_))
     }
 
     /// Returns where the cursor stands after `text` is shown from `column`.
-    pub(super) fn advance(&mut self, set: &CharSet<'_>, mut column: usize, text: &[u8]) -> usize {
+    pub(super) fn advance(&mut self, set: &Characters<'_>, mut column: usize, text: &[u8]) -> usize {
         let mut rest = text;
         while let Some(&byte) = rest.first() {
             let whole = (self.len == 0).then(|| set.measure(rest)).flatten();
