@@ -30,7 +30,7 @@ test-arm:
 bench:
 	@qemu/run --timeout 1200 -- gls-bench-guest
 	@echo
-	@qemu/enter sh -c 'PATH=$$CARGO_TARGET_DIR/release:$$PATH; gls-bench-relay && gls-bench-host'
+	@qemu/enter sh -c 'PATH=$$CARGO_TARGET_DIR/release:$$PATH; gls-bench-relay && gls-bench-host && gls-bench-wire'
 
 ## make fuzz [ONLY=...]   each fuzz target, for FUZZ_SECONDS (600)
 FUZZ_SECONDS ?= 600
@@ -82,13 +82,15 @@ test-install: deb-native
 	@qemu/enter $(install_tests) test_dkms test_files
 	@qemu/enter --root $(install_tests) --failfast test_machine
 
-## make cross             build the module and check the programs for 64-bit and 32-bit ARM
+## make cross             build the module and check the programs for ARM, and try the commands with musl
 cross:
 	@qemu/cross
 
-## make maps              remake the double-byte maps from iconv
+## make maps              remake the double-byte maps and the single-byte sets from iconv
 maps:
 	@qemu/enter tables/generate/maps.py
+	@qemu/enter sh -c 'sets=$$(cargo run --quiet --package gls-tools --example iconv-sets /usr/lib/x86_64-linux-gnu/gconv) && \
+		printf "%s\n" "$$sets" >tables/iconv.txt'
 
 ## make unicode           remake the widths, equivalents and look-alikes from Unicode's data
 unicode:

@@ -6,21 +6,21 @@
 //! of Unicode. It is validated once and then used in place. Most mappings are stored once and
 //! serve both directions, which is what lets sixteen tables share 8 KiB.
 
+mod builtin;
 mod device;
 mod fault;
 mod header;
 mod name;
-mod builtin;
 mod parts;
 mod sequences;
 mod validate;
 mod view;
 
+pub use builtin::{Form, Nls};
 pub use device::{Command, Device, Step, MAX_STEPS};
 pub use fault::{Fault, LoadError};
 pub use header::Header;
 pub use name::{CodeId, Name};
-pub use builtin::{Form, Nls};
 pub use parts::{Action, Condition, Entry, Kind, Layer};
 pub use sequences::{Color, Escapes, RawRule, MAX_PREFIX_LEN};
 pub use view::{Output, Sequence, Target, View, Walk};

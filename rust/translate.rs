@@ -6,18 +6,18 @@
 //! the result, and a fast path for runs of ordinary text. The fast paths are tables in the line's
 //! [`Index`], filled by asking the general step, so the two cannot disagree.
 
+mod best_code;
 mod decode;
-mod encode;
 mod double_byte;
-mod index;
+mod encode;
 mod fast_path;
+mod index;
+mod indexer;
 mod lookup;
 mod machine;
 mod pages;
 mod raw;
 mod shift;
-mod best_code;
-mod indexer;
 
 pub use crate::charset::Charset;
 pub use crate::table::{Color, Escapes, MAX_STEP};

@@ -27,10 +27,10 @@ const JAPANESE: &str =
 const FRENCH: &str =
     "le fichier est introuvable dans ce répertoire, accès refusé à la mémoire déjà créée.";
 
-/// How `ls`, a compiler and two editors colour a word, and what of that a VT220 is sent.
+/// How `ls`, a compiler and two editors colour a word, and what of that a monochrome VT220 is sent.
 pub const COLOURS: [[&str; 2]; 4] = [
-    ["\x1b[01;34m", "\x1b[01;34m"],
-    ["\x1b[32m", "\x1b[32m"],
+    ["\x1b[01;34m", "\x1b[1m"],
+    ["\x1b[32m", ""],
     ["\x1b[38;5;208m", ""],
     ["\x1b[1;38;2;255;128;0m", "\x1b[1m"],
 ];
@@ -59,8 +59,8 @@ pub fn text(language: Language, size: usize) -> String {
 pub fn coloured(text: &str, colours: [&str; COLOURS.len()]) -> String {
     let mut rng = fastrand::Rng::with_seed(1);
     let paint = |word: &str| match colours.get(rng.usize(..4 * colours.len())) {
+        Some(&"") | None => word.into(),
         Some(colour) => format!("{colour}{word}\x1b[0m"),
-        None => word.into(),
     };
     text.split(' ').map(paint).collect::<Vec<_>>().join(" ")
 }

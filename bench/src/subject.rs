@@ -105,6 +105,9 @@ impl Subject {
                     let status = glsstty.arg(argument).stdin(slave.try_clone()?).status()?;
                     ensure!(status.success(), "glsstty {argument} failed");
                 }
+                // A monochrome screen is sent its first reset, whether it needs one or not.
+                rustix::io::write(&slave, b"\x1b[m")?;
+                rustix::io::read(&master, &mut [0; 3])?;
                 (slave.into(), None)
             }
             Means::Luit(encoding) => start_proxy(&["luit", "-encoding", encoding], slave, &master)?,

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: MIT OR GPL-2.0
 """What `make screenshots` runs: xterm, as a VT220, shows the guest's serial port without gls and with it.
 
-Then it shows some full-screen programs through the relay. Those pictures that the manual lacks stay in the build directory.
+Then it shows some full-screen programs through the relay. Pictures that the manual lacks go to the build directory.
 """
 
 import os
@@ -40,7 +40,13 @@ bash --rcfile /tmp/rc -i
 """
 COMMAND = b"ls -1 --hyperlink --color\r"
 
-MENU = "┌──────────────┬─────┐\n│ Soup         │  £4 │\n├──────────────┼─────┤\n│ Crème brûlée │  £5 │\n└──────────────┴─────┘\n"
+MENU = """\
+┌──────────────┬─────┐
+│ Soup         │  £4 │
+├──────────────┼─────┤
+│ Crème brûlée │  £5 │
+└──────────────┴─────┘
+"""
 #: Each program's terminal, and its command.
 PROGRAMS = {
     "nano": ("vt52", "nano menu"),
@@ -63,7 +69,21 @@ class Xterm:
         server = self.start("Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", size)
         self.display = f":{int(server.stdout.readline() if server.stdout else 0)}"
         self.start(
-            *("env", "LC_ALL=C", "xterm", "-display", self.display, "-ti", model, "-cm", "+u8", "+lc", "-wc", "-fn", FONT),
+            *(
+                "env",
+                "LC_ALL=C",
+                "xterm",
+                "-display",
+                self.display,
+                "-ti",
+                model,
+                "-cm",
+                "+u8",
+                "+lc",
+                "-wc",
+                "-fn",
+                FONT,
+            ),
             *("-geometry", f"{columns}x{rows}+0+0", "-b", "4", "-bw", "0", "-bg", "black", "-fg", "#ffb000"),
             *("-e", "sh", "-c", f"tty >{name}; exec sleep infinity"),
         )

@@ -71,7 +71,9 @@ def show(data: bytes) -> None:
 
 def run_cargo(tally: Tally) -> None:
     failures = []
-    with subprocess.Popen([*CARGO_TEST, "--", "--include-ignored"], cwd=CHECKOUT, stdout=subprocess.PIPE, text=True, errors="replace") as cargo:
+    with subprocess.Popen(
+        [*CARGO_TEST, "--", "--include-ignored"], cwd=CHECKOUT, stdout=subprocess.PIPE, text=True, errors="replace"
+    ) as cargo:
         for line in cargo.stdout or ():
             print(line, end="", flush=True)
             if failure := re.match(r"test (.*) \.\.\. FAILED$", line):

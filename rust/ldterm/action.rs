@@ -2,9 +2,9 @@
 
 //! How echo is queued: as text, among actions that depend on where the cursor will be.
 
-use super::safe_slice::SafeSlice;
-use super::printer::{Printer, TAB_STOP};
 use super::find_byte;
+use super::printer::{Printer, TAB_STOP};
+use super::safe_slice::SafeSlice;
 
 /// Introduces an [`Action`] in the queue. The next byte is a control character or one of these.
 pub(super) const ESCAPE: u8 = 0xff;

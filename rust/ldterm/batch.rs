@@ -6,8 +6,8 @@
 //! reader gets a copy of what is queued, serves itself from that without the line or its lock, and
 //! then says how much it took. Until then the bytes stay queued, and nothing has to be put back.
 
-use super::safe_slice::SafeSlice;
 use super::queue::CAPACITY;
+use super::safe_slice::SafeSlice;
 use super::{Buffer, Chunk, Ldterm};
 
 /// The size of each piece of a read, except the last.

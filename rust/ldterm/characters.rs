@@ -184,7 +184,12 @@ impl Partial {
     }
 
     /// Returns where the cursor stands after `text` is shown from `column`.
-    pub(super) fn advance(&mut self, set: &Characters<'_>, mut column: usize, text: &[u8]) -> usize {
+    pub(super) fn advance(
+        &mut self,
+        set: &Characters<'_>,
+        mut column: usize,
+        text: &[u8],
+    ) -> usize {
         let mut rest = text;
         while let Some(&byte) = rest.first() {
             let whole = (self.len == 0).then(|| set.measure(rest)).flatten();

@@ -6,8 +6,8 @@
 //! first, and both the column and the shift state depend on what really went before.
 
 use super::action::{item_len, Action, ESCAPE};
-use super::safe_slice::SafeSlice;
 use super::output::Origin;
+use super::safe_slice::SafeSlice;
 use super::{find_byte, Buffer, Port, Session};
 use crate::work;
 

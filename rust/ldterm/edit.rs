@@ -4,8 +4,8 @@
 
 use super::action::Action;
 use super::characters::{Characters, Partial};
-use super::safe_slice::SafeSlice;
 use super::queue::CAPACITY;
+use super::safe_slice::SafeSlice;
 use super::starts::Cluster;
 use super::{xcase, Buffer, Port, Session};
 use crate::work;

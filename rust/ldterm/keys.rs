@@ -3,10 +3,10 @@
 //! Input as system bytes: what each key does.
 
 use super::action::Action;
-use super::safe_slice::SafeSlice;
 use super::edit::Erase;
 use super::printer::BACKSPACE;
 use super::queue::EOF_MARK;
+use super::safe_slice::SafeSlice;
 use super::{find_byte, xcase, Buffer, Port, Session, Signal};
 
 impl<B: Buffer, P: Port> Session<'_, B, P> {

@@ -8,9 +8,9 @@
 //! sequence that the cut fell inside is ever owed, or what follows a pause.
 
 use super::characters::Partial;
-use super::safe_slice::SafeSlice;
 use super::delays::{Pacer, MAX_FILL};
 use super::printer::{Carriage, Pauses, Printer, Style, TAB_STOP};
+use super::safe_slice::SafeSlice;
 use super::{action, Buffer, Port, Session};
 use crate::translate::{Encoder, Stream, MAX_STEP};
 use core::ops::Range;

@@ -2,8 +2,8 @@
 
 //! Hands queued input to readers, and says when the driver should pause or resume.
 
-use super::safe_slice::SafeSlice;
 use super::queue::{CAPACITY, EOF_MARK, TRANSLATED_CAPACITY};
+use super::safe_slice::SafeSlice;
 use super::{Buffer, Ldterm};
 
 /// The driver is throttled with less room than this, and released with no more than this unread.

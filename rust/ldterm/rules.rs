@@ -3,8 +3,8 @@
 //! Which input bytes need attention, worked out once for each change of settings.
 
 use super::characters::Characters;
-use super::printer::BACKSPACE;
 use super::find_byte;
+use super::printer::BACKSPACE;
 use super::termios::{Termios, DISABLED};
 use crate::euc::Modes;
 use crate::translate::{scancode_flow, Codec};

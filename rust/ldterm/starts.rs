@@ -7,8 +7,8 @@
 
 use super::bitmap::Bitmap;
 use super::characters::{Characters, MAX_CHAR};
-use super::safe_slice::SafeSlice;
 use super::queue::CAPACITY;
+use super::safe_slice::SafeSlice;
 use super::Buffer;
 use crate::utf8::is_continuation;
 use crate::work;

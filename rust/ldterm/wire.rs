@@ -2,9 +2,9 @@
 
 //! Input as the device sends it: room, line errors, flow control and translation.
 
-use super::safe_slice::SafeSlice;
 use super::queue::{CAPACITY, TRANSLATED_CAPACITY};
 use super::rules::Flow;
+use super::safe_slice::SafeSlice;
 use super::{Buffer, Ldterm, Port, Session, Signal};
 use crate::translate::{Codec, Progress, MAX_STEP};
 

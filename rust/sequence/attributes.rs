@@ -24,7 +24,7 @@ pub(crate) struct Attributes {
 }
 
 /// Returns the attributes that a parameter clears and those that it sets, unless it is unknown.
-#[inline]
+#[inline(always)]
 fn effect(parameter: &Parameter<'_>) -> Option<(u16, u16)> {
     Some(match *parameter {
         Parameter::Plain(value, _) => match value {
@@ -77,6 +77,10 @@ impl Attributes {
         has_off: bool,
         sink: &mut Sink<'_>,
     ) {
+        // Half of all SGRs are resets, and most of those only end a colour.
+        if matches!(list, [] | [b'0']) && self.shown == CLEAN {
+            return self.wanted = 0;
+        }
         let was_as_wanted = self.shown & !CLEAN == self.wanted;
         let [mut has_reset, mut has_off_code, mut has_others, mut has_colour] = [false; 4];
         let (mut parameters, mut since_reset) = (Parameters::new(list), Parameters::new(list));
@@ -121,7 +125,8 @@ impl Attributes {
                 }
                 missing >>= 1;
             }
-            for parameter in since_reset.filter(|it| has_others && effect(it).is_none()) {
+            let others = since_reset.take_while(|_| has_others);
+            for parameter in others.filter(|it| effect(it).is_none()) {
                 if let Parameter::Plain(_, text) = parameter {
                     put(text);
                 }

@@ -81,16 +81,17 @@ impl<'a> Command<'a> {
     }
 
     pub(super) fn is_sound(&self, pages: u8) -> bool {
-        let is_placed = |(record, end): (&[u8], usize)| match Step::from_bytes(record) {
-            Some(Step::Page(page)) => end == 1 && pages > page.unwrap_or(0),
-            Some(Step::Repeat(_)) => end < self.steps.len() / Step::SIZE,
-            step => step.is_some(),
+        let step = |at: usize| Step::from_bytes(self.steps.get(at.saturating_mul(Step::SIZE)..)?);
+        let is_placed = |at: usize| match step(at) {
+            Some(Step::Page(page)) => at == 0 && pages > page.unwrap_or(0),
+            Some(Step::Repeat(_)) => step(at.saturating_add(1)).is_some(),
+            other => other.is_some(),
         };
         self.prefix.first().is_some_and(u8::is_ascii)
             && self.prefix.len() <= super::MAX_PREFIX_LEN
             && self.prefix.last() <= Some(&self.last)
             && (self.prefix.len() > 1 || self.last.is_ascii())
-            && (self.steps.chunks(Step::SIZE).zip(1..MAX_STEPS + 1)).all(is_placed)
+            && (0..self.steps.len() / Step::SIZE).all(is_placed)
     }
 }
 

@@ -204,7 +204,11 @@ impl<'a> Checker<'a> {
             let at = self.header.layer_offset(number.into());
             let understood = layer.to_bytes() == field(self.bytes, at);
             require(understood, Fault::Unsupported, at)?;
-            let states = if has_pages { 1 } else { self.header.shifts.max(1) };
+            let states = if has_pages {
+                1
+            } else {
+                self.header.shifts.max(1)
+            };
             let sound = layer.shifts.checked_shr(states.into()).unwrap_or(0) == 0
                 && layer.prefix.is_ascii()
                 && self.serves(layer.input_form)

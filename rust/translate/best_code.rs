@@ -2,7 +2,7 @@
 
 //! Which of the device's codes best shows some text. Nothing here has state.
 
-use super::lookup::Spelling;
+use super::lookup::CodeBytes;
 use super::Codec;
 use crate::equivalent::{compose, equivalents, is_syllable};
 use crate::table::{Header, Layer, MAX_JOINED};
@@ -30,7 +30,7 @@ impl Shifts {
 
 /// A code of the device's.
 pub(super) struct Chosen<'a> {
-    pub(super) bytes: Spelling<'a>,
+    pub(super) bytes: CodeBytes<'a>,
     /// The shift state to enter first, unless the current one will do.
     pub(super) shift: Option<u8>,
     /// The device shows it in two cells, whatever its character.
@@ -49,7 +49,7 @@ impl<'a> Codec<'a> {
     fn choose(
         &self,
         shifts: Shifts,
-        find: impl Fn(&Layer) -> Option<Spelling<'a>>,
+        find: impl Fn(&Layer) -> Option<CodeBytes<'a>>,
     ) -> Option<Chosen<'a>> {
         let mut shifted = None;
         for number in self.view.device_layers() {
@@ -73,7 +73,7 @@ impl<'a> Codec<'a> {
         shifted
     }
 
-    fn is_double(&self, layer: &Layer, code: &Spelling<'_>) -> bool {
+    fn is_double(&self, layer: &Layer, code: &CodeBytes<'_>) -> bool {
         let set = layer.output_form.and_then(|form| self.double_byte(form));
         set.is_some_and(|set| set.is_double(code.as_slice()))
     }
@@ -150,7 +150,8 @@ impl<'a> Codec<'a> {
             .filter_map(|it| matches(&it).map(|found| found.0).max())
             .max();
         let len = len.filter(|&len| len > 0)?;
-        let find = |layer: &Layer| Some(Spelling::Stored(matches(layer).find(|it| it.0 == len)?.1));
+        let find =
+            |layer: &Layer| Some(CodeBytes::Stored(matches(layer).find(|it| it.0 == len)?.1));
         Some((self.choose(shifts, find)?, len))
     }
 

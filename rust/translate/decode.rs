@@ -104,8 +104,8 @@ impl Decoder {
         let header = codec.view.header();
         if header.has(Header::SYSTEM_CONTROLS) && self.parser.takes(c) {
             sink.put(&[c as u8]);
-        } else if let Some(spelling) = codec.write_system(c) {
-            sink.put(spelling.as_slice());
+        } else if let Some(code) = codec.write_system(c) {
+            sink.put(code.as_slice());
         } else {
             return self.replace(codec, sink);
         }
@@ -131,7 +131,13 @@ impl Machine for Decoder {
     }
 
     #[inline]
-    fn run_fast(&mut self, codec: &Codec<'_>, src: &[u8], dst: &mut [u8], at: Position) -> Position {
+    fn run_fast(
+        &mut self,
+        codec: &Codec<'_>,
+        src: &[u8],
+        dst: &mut [u8],
+        at: Position,
+    ) -> Position {
         let path = FastPath::for_input(codec).filter(|_| self.state == 0 && !self.is_pending());
         path.map_or(at, |path| path.run(codec, src, dst, at))
     }

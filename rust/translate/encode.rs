@@ -2,12 +2,12 @@
 
 //! From the system to the device.
 
-use super::index::{Plan, ENCODE_PLAN};
+use super::best_code::{Chosen, Shifts};
 use super::fast_path::{self, FastPath, Position};
+use super::index::{Plan, ENCODE_PLAN};
 use super::machine::Machine;
 use super::raw::{Prefix, Raw};
 use super::shift::Shift;
-use super::best_code::{Shifts, Chosen};
 use super::{Codec, Progress};
 use crate::equivalent::letters;
 use crate::lookalike::lookalike;
@@ -374,7 +374,9 @@ impl Machine for Encoder {
             let Some((run, rest @ [_, ..])) = src.split_at_checked(stop.0) else {
                 return stop;
             };
-            if let Some(after) = fast_path::pass_sequence(codec, src, dst, stop, &mut self.attributes) {
+            if let Some(after) =
+                fast_path::pass_sequence(codec, src, dst, stop, &mut self.attributes)
+            {
                 if codec.is_filtered() {
                     // All but its ESC is printable.
                     self.hide(after.0.wrapping_sub(stop.0).wrapping_sub(1));

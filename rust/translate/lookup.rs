@@ -19,19 +19,19 @@ pub(super) struct Found<'a> {
 }
 
 /// The bytes for a character.
-pub(super) enum Spelling<'a> {
+pub(super) enum CodeBytes<'a> {
     Stored(&'a [u8]),
     Reversed(Sequence),
     Computed(Code),
 }
 
-impl Spelling<'_> {
+impl CodeBytes<'_> {
     #[inline]
     pub(super) fn as_slice(&self) -> &[u8] {
         match self {
-            Spelling::Stored(bytes) => bytes,
-            Spelling::Reversed(sequence) => sequence,
-            Spelling::Computed(code) => code.as_slice(),
+            CodeBytes::Stored(bytes) => bytes,
+            CodeBytes::Reversed(sequence) => sequence,
+            CodeBytes::Computed(code) => code.as_slice(),
         }
     }
 }
@@ -96,15 +96,15 @@ impl<'a> Codec<'a> {
     }
 
     /// Returns a layer's bytes for `c`: from its output-only list, its entries or its form.
-    pub(super) fn write_layer(&self, layer: &Layer, c: char) -> Option<Spelling<'a>> {
+    pub(super) fn write_layer(&self, layer: &Layer, c: char) -> Option<CodeBytes<'a>> {
         if !index::is_unlisted(self.index, c.into()) {
             if let Some((_, bytes)) = self.view.outputs(layer).find(|output| output.0 == c) {
-                return Some(Spelling::Stored(bytes));
+                return Some(CodeBytes::Stored(bytes));
             }
             let mut walk = self.view.walk(layer);
             let mut reversible = walk.by_ref().filter(|(_, entry)| entry.is_reversible());
             if let Some(byte) = reversible.find_map(|(_, entry)| self.view.byte_for(&entry, c)) {
-                return Some(Spelling::Reversed(walk.path().with(byte)));
+                return Some(CodeBytes::Reversed(walk.path().with(byte)));
             }
         }
         let code = match layer.output_form? {
@@ -113,7 +113,7 @@ impl<'a> Codec<'a> {
         };
         match self.read_entries(layer, code.as_slice()).longest {
             Some((Target::Undefined, _)) => None,
-            _ => Some(Spelling::Computed(code)),
+            _ => Some(CodeBytes::Computed(code)),
         }
     }
 
@@ -139,9 +139,9 @@ impl<'a> Codec<'a> {
     }
 
     /// Returns the system's bytes for `c`.
-    pub(super) fn write_system(&self, c: char) -> Option<Spelling<'a>> {
+    pub(super) fn write_system(&self, c: char) -> Option<CodeBytes<'a>> {
         match self.view.system_layer() {
-            None => Some(Spelling::Computed(Code::utf8(c))),
+            None => Some(CodeBytes::Computed(Code::utf8(c))),
             Some(layer) => self.write_layer(&layer, c),
         }
     }

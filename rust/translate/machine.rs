@@ -16,7 +16,8 @@ pub(super) trait Machine: Copy + Default + PartialEq {
 
     /// Translates ordinary text from `at`, if the state is the initial one that the fast paths were
     /// made for, and returns where it stopped.
-    fn run_fast(&mut self, codec: &Codec<'_>, src: &[u8], dst: &mut [u8], at: Position) -> Position;
+    fn run_fast(&mut self, codec: &Codec<'_>, src: &[u8], dst: &mut [u8], at: Position)
+        -> Position;
 
     /// Translates the first sequence of `bytes`, which are not empty, and returns its length.
     /// If that takes more bytes, and these are not the `last`, it does nothing and returns `None`.
@@ -92,7 +93,8 @@ pub(super) trait Machine: Copy + Default + PartialEq {
     fn run(&mut self, codec: &Codec<'_>, src: &[u8], dst: &mut [u8]) -> Progress {
         let mut total = Progress::default();
         while total.read < src.len() && !total.full {
-            (total.read, total.written) = self.run_fast(codec, src, dst, (total.read, total.written));
+            (total.read, total.written) =
+                self.run_fast(codec, src, dst, (total.read, total.written));
             let rest = src.get(total.read..).filter(|rest| !rest.is_empty());
             let (Some(rest), Some(room)) = (rest, dst.get_mut(total.written..)) else {
                 break;

@@ -71,7 +71,7 @@ BY_SHAPE = {
     "u": "µ",
 }
 
-# Powerline's private characters: a branch, a line number, a lock and a column; then its separators, by which way they lean.
+# Powerline's private characters: a branch, a line number, a lock and a column; then its separators.
 POWERLINE = dict(zip(map(chr, range(0xE0A0, 0xE0A4)), "YL*C", strict=True))
 POWERLINE |= dict(zip(map(chr, range(0xE0B0, 0xE0D8)), r">><<))((\\////\\>><<><><><><>>>>>>>><<<>", strict=True))
 # Graphs are drawn in Braille. This is for each number of dots.

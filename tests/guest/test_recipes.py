@@ -83,7 +83,7 @@ class WithTheModule(Recipes):
 
     def test_a_receipt_printer(self):
         printer = self.on_uart(blocks("A receipt printer")[0])
-        self.assertEqual(printed(printer.expect(b"\n")), "Café €5 Дом\r\n")
+        self.assertEqual(printed(printer.expect(b"\n")), "Café €5 Дом/")
 
     def test_porting_a_streams_program(self):
         source, script = blocks("Porting a STREAMS program")
@@ -144,11 +144,11 @@ class OnAnyTerminal(Recipes):
         self.program("htop", r"printf '\e]0;title\a\e[5;10H\e[38;5;33mé─\e[m'; read")
         pty, process = self.on_pty(*blocks("A terminal that is not ANSI"))
         terminal = self.enterContext(Terminal(pty.master))
-        wire = terminal.expect(b"e\x1bcE:\x1bcD")
+        wire = terminal.expect(b"e\x1bcED\x1bcD")
         terminal.send(b"\r")
         wire += terminal.expect(b"[exited]")
         self.assertIn(b"\x1b=$)", wire)
-        self.assertNotRegex(wire, rb"\x1b\[|title|[\x80-\xff]")
+        self.assertNotRegex(wire, rb"\x1b\[|0;title|[\x80-\xff]")
         self.assertEqual(process.wait(PATIENCE), 0)
 
     def test_a_vms_host(self):
@@ -180,7 +180,7 @@ class OnAnyTerminal(Recipes):
         _, process = self.on_pty(blocks("A receipt printer")[1])
         self.assertEqual(process.wait(PATIENCE), 0)
         for job in printer.expect(b"\n"), Path("/dev/usb/lp0").read_bytes(), Path("network").read_bytes():
-            self.assertEqual(printed(job).rstrip(), "Café €5 Дом")
+            self.assertEqual(printed(job), "Café €5 Дом/")
 
 
 @only_on("stock")

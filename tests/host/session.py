@@ -15,11 +15,11 @@ PLAIN = {"PATH": os.environ["PATH"], "LANG": "C.UTF-8", "TERM": "vt220"}
 
 
 class Session(unittest.TestCase):
-    def setUp(self):
+    def setUp(self) -> None:
         self.directory = Path(self.enterContext(tempfile.TemporaryDirectory()))
         self.directory.chmod(0o755)
 
-    def start(self, script, **environment):
+    def start(self, script: str, **environment: str) -> None:
         """Runs a script on a new pty, which is $PORT. With -F in the script, that is not its own terminal."""
         self.master, self.slave = os.openpty()
         self.addCleanup(os.close, self.master)
@@ -38,7 +38,7 @@ class Session(unittest.TestCase):
         )
         self.addCleanup(self.process.kill)
 
-    def until(self, ending):
+    def until(self, ending: bytes | None) -> bytes:
         """Returns what the terminal receives, up to `ending` or else to the end of the script."""
         wire, deadline = b"", time.monotonic() + PATIENCE
         while not (ending and ending in wire):
@@ -51,9 +51,9 @@ class Session(unittest.TestCase):
                 break
         return wire
 
-    def wire(self, script, **environment):
+    def wire(self, script: str, **environment: str) -> bytes:
         self.start(script, **environment)
         return self.until(None)
 
-    def text(self, script, **environment):
+    def text(self, script: str, **environment: str) -> str:
         return self.wire(script, **environment).decode().replace("\r\n", "\n")

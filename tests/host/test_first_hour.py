@@ -62,7 +62,9 @@ class GlssttyInside(Session):
 
 class Locale(Session):
     def variables(self, table, **environment):
-        shown = self.text(f"{RELAY} {table} -- sh -c 'locale charmap; env | grep -E \"^(LANG|LC_)\" | sort'", **environment)
+        shown = self.text(
+            f"{RELAY} {table} -- sh -c 'locale charmap; env | grep -E \"^(LANG|LC_)\" | sort'", **environment
+        )
         return shown.split()
 
     def test_programs_get_their_code_set_in_the_users_language(self):
@@ -104,10 +106,14 @@ class TheTerminal(Session):
             ("koi8-r", "xterm", "vt100 0 0"),
             ("koi8-r", "vt52", "vt52 0 0"),
         ):
-            self.assertEqual(self.text(f"{RELAY} -F $PORT {table} {self.SHOW}", TERM=callers, COLUMNS="9"), wanted + "\n")
+            self.assertEqual(
+                self.text(f"{RELAY} -F $PORT {table} {self.SHOW}", TERM=callers, COLUMNS="9"), wanted + "\n"
+            )
 
     def test_a_term_that_contradicts_the_terminal_is_named_once(self):
-        self.assertRegex(self.text(f"{RELAY} vt220 {self.SHOW}", TERM="xterm"), "^glsrun: .*TERM=vt220.*\nxterm 1 24 80\n$")
+        self.assertRegex(
+            self.text(f"{RELAY} vt220 {self.SHOW}", TERM="xterm"), "^glsrun: .*TERM=vt220.*\nxterm 1 24 80\n$"
+        )
         for term in "vt220", "vt200", "vt220-w", "vt100":
             self.assertEqual(self.text(f"{RELAY} vt220 -- true", TERM=term), "")
 

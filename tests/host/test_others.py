@@ -9,6 +9,7 @@ import sys
 import termios
 
 from session import PLAIN, Session
+
 from support import PATIENCE, run
 from support.screen import printed
 
@@ -26,7 +27,9 @@ class Identify(Session):
         script = "stty -g >before; glsstty --identify >said 2>&1; stty -g >after"
         for model in "vt52", "vt100", "vt220", "vt420":
             xterm = ["xterm", "-ti", model, "-e", "sh", "-c", script]
-            subprocess.run(xterm, env=environment, cwd=self.directory, timeout=PATIENCE, capture_output=True, check=True)
+            subprocess.run(
+                xterm, env=environment, cwd=self.directory, timeout=PATIENCE, capture_output=True, check=True
+            )
             before, said, after = ((self.directory / name).read_text() for name in ("before", "said", "after"))
             self.assertRegex(said, f"(?s)glsrun {model}\n.*glsport --login {model} ")
             self.assertEqual(before, after)
@@ -67,7 +70,10 @@ def receipt():
     """Returns a job in each of python-escpos's modes, as pieces that are text or not."""
     rng = random.Random(1)
     logo = Image.frombytes("1", (80, 50), rng.randbytes(500))
-    steps = [lambda it: it.hw("INIT"), lambda it: it.set(align="center", bold=True, custom_size=True, width=2, height=2)]
+    steps = [
+        lambda it: it.hw("INIT"),
+        lambda it: it.set(align="center", bold=True, custom_size=True, width=2, height=2),
+    ]
     for mode in "bitImageRaster", "graphics", "bitImageColumn":
         for dense in True, False:
             steps.append(

@@ -43,7 +43,7 @@ class Check(unittest.TestCase):
         self.assertIn("no Rust support (CONFIG_RUST)", self.check("CONFIG_RUST_IS_AVAILABLE=y\n"))
 
     def test_old_kernel(self):
-        self.assertIn("older than Linux 7.2", self.check(RUST_CONFIG, release="6.18.1"))
+        self.assertIn("older than Linux 7.0", self.check(RUST_CONFIG, release="6.18.1"))
 
     def test_wrong_rustc(self):
         config = RUST_CONFIG.replace(RUSTC, "rustc 1.2.3")
@@ -64,3 +64,16 @@ class Check(unittest.TestCase):
         (self.directory / "rust").mkdir()
         (self.directory / "rust/libkernel.rmeta").touch()
         self.assertEqual(self.check(RUST_CONFIG, release="7.10.0", status=0), "")
+
+    def test_ubuntus_metadata_is_named_and_then_found_behind_a_dangling_link(self):
+        (self.directory / "rust").symlink_to("../linux-hwe-lib-rust-7.0.0-30-generic/rust")
+        self.assertIn("package linux-lib-rust-7.0.0-30-generic.", self.check(RUST_CONFIG, release="7.0.0-30-generic"))
+        (metadata := self.directory / "linux-lib-rust-7.0.0-30-generic/rust").mkdir(parents=True)
+        (metadata / "libkernel.rmeta").touch()
+        self.assertEqual(self.check(RUST_CONFIG, release="7.0.0-30-generic", status=0), "")
+
+    def test_a_directory_of_source_will_do(self):
+        (self.directory / "linux/rust/kernel").mkdir(parents=True)
+        (self.directory / "linux/rust/kernel/lib.rs").touch()
+        (self.directory / "linux/Makefile").write_text("VERSION = 7\nPATCHLEVEL = 3\nSUBLEVEL = 4\n")
+        self.assertIn("has to be remade", self.check(RUST_CONFIG, status=0))

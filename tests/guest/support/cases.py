@@ -147,7 +147,9 @@ def add_cases(tests: type[Line], file: Path) -> None:
     for case in cases:
         title, *steps = case.split("\n")
         name = "test_" + "_".join("".join(c if c.isalnum() else " " for c in title).split())
-        if hasattr(tests, name) or not any(step.startswith(("read", "wire", "shows", "grid", "size", "never", "stopped")) for step in steps):
+        if hasattr(tests, name) or not any(
+            step.startswith(("read", "wire", "shows", "grid", "size", "never", "stopped")) for step in steps
+        ):
             raise ValueError(f"{file}: {title!r} is there twice, or checks nothing")
         if tests.can_play(steps):
             setattr(tests, name, test_of(steps))

@@ -1,16 +1,15 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! Tables by name: those written out in `tables/`, and those derived from iconv and terminfo.
+//! Tables by name: those in `tables/`, and those derived from terminfo.
 
 pub mod argument;
 mod builtin;
 pub mod chart;
-mod derive;
-mod gconv;
 pub mod iconv;
 pub mod image;
 mod refusal;
 mod spelling;
+mod standard;
 mod terminal;
 mod translit;
 mod trial;
@@ -22,6 +21,7 @@ use crate::compile::{
     compile_for, hosts, CodeId, Codeset, CompileError, Layer, Mapping, Model, Profile,
 };
 use builtin::Builtin;
+use standard::Standard;
 pub use terminal::Terminfo;
 
 const UTF8: &str = "utf-8";
@@ -90,28 +90,15 @@ pub fn names() -> Vec<Listing> {
         aliases: UTF8_ALIASES.map(String::from).into(),
         description: "a modern terminal, for programs in the code set of --system".into(),
     });
-    listings.extend(from_iconv().filter_map(|set| {
-        let description = derive::Probe::new(set).ok()?.description();
-        Some(Listing {
-            name: set.name.clone(),
-            aliases: set.aliases.clone(),
-            description,
-        })
-    }));
+    let usable = from_iconv().filter(|set| set.refusal().is_none());
+    listings.extend(usable.map(Standard::listing));
     listings
 }
 
 /// Lists the code sets that iconv has and [`build`] refuses. Each description is the reason.
 pub fn refused() -> Vec<Listing> {
-    let refused = |set: &gconv::Charset| {
-        let description = derive::Probe::new(set).err()?.into();
-        Some(Listing {
-            name: set.name.clone(),
-            aliases: set.aliases.clone(),
-            description,
-        })
-    };
-    from_iconv().filter_map(refused).collect()
+    let refused = from_iconv().filter(|set| set.refusal().is_some());
+    refused.map(Standard::listing).collect()
 }
 
 /// Returns the own name of the code set that `name` is an alias of.
@@ -121,12 +108,8 @@ pub fn canonical(name: &str) -> Result<String, Error> {
 
 /// Lists the names that iconv has for the code set whose own name is `own`.
 pub(crate) fn aliases(own: &str) -> impl Iterator<Item = &'static str> + '_ {
-    let is_same =
-        move |set: &&gconv::Charset| find_listed(&set.name).is_some_and(|it| it.name() == own);
-    gconv::charsets()
-        .iter()
-        .filter(is_same)
-        .flat_map(gconv::Charset::names)
+    let is_same = move |set: &Standard| find_listed(set.name()).is_some_and(|it| it.name() == own);
+    standard::all().filter(is_same).flat_map(Standard::names)
 }
 
 /// Returns whether the C library knows that code set too, so that a locale can have it.
@@ -147,9 +130,7 @@ fn device(name: &str) -> Result<(Codeset, Profile), Error> {
     let set = match find(name)? {
         Found::Utf8 => Codeset::utf8(),
         Found::Builtin(table) => return table.device().map_err(|error| refused(&error)),
-        Found::Iconv(set) => derive::Probe::new(set)
-            .map_err(|reason| refused(&reason))?
-            .codeset(),
+        Found::Iconv(set) => set.codeset().map_err(|reason| refused(&reason))?,
     };
     Ok((set, Profile::default()))
 }
@@ -266,7 +247,7 @@ pub(crate) fn digest(names: &[&str]) -> u64 {
 enum Found {
     Utf8,
     Builtin(&'static Builtin),
-    Iconv(&'static gconv::Charset),
+    Iconv(Standard),
 }
 
 impl Found {
@@ -274,16 +255,14 @@ impl Found {
         match self {
             Found::Utf8 => UTF8,
             Found::Builtin(table) => table.name(),
-            Found::Iconv(set) => &set.name,
+            Found::Iconv(set) => set.name(),
         }
     }
 }
 
 /// The sets of iconv that no built-in table stands in for.
-fn from_iconv() -> impl Iterator<Item = &'static gconv::Charset> {
-    gconv::charsets()
-        .iter()
-        .filter(|set| builtin::find(&set.name).is_none())
+fn from_iconv() -> impl Iterator<Item = Standard> {
+    standard::all().filter(|set| builtin::find(set.name()).is_none())
 }
 
 /// Whether `name` is a code set's as it is listed, in any letter case.
@@ -303,9 +282,8 @@ fn find_listed(name: &str) -> Option<Found> {
     if let Some(table) = builtin::find(name) {
         return Some(Found::Builtin(table));
     }
-    let mut sets = gconv::charsets().iter();
-    let set = sets.find(|set| set.names().any(|known| known == name))?;
-    Some(builtin::find(&set.name).map_or(Found::Iconv(set), Found::Builtin))
+    let set = standard::all().find(|set| set.names().any(|known| known == name))?;
+    Some(builtin::find(set.name()).map_or(Found::Iconv(set), Found::Builtin))
 }
 
 fn find(given: &str) -> Result<Found, Error> {

@@ -21,3 +21,7 @@ pub use {
     compile::maps as nls,
     line::selection as setup,
 };
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/architecture.md")]
+struct Architecture;

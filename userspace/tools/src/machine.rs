@@ -5,6 +5,7 @@
 mod advice;
 mod distribution;
 mod facts;
+mod needs;
 
 use std::fmt;
 use std::path::Path;
@@ -13,7 +14,7 @@ pub use distribution::{Distribution, Family};
 pub use facts::{Facts, Kernel};
 
 /// The series of Linux that the module is tested on; it does not build for an older one.
-const OLDEST: (u32, u32) = (7, 2);
+const OLDEST: (u32, u32) = (7, 0);
 const NEWEST: (u32, u32) = (7, 3);
 
 /// Whether modprobe would find the module for the running kernel.

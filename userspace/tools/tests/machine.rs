@@ -56,12 +56,46 @@ impl Machine {
             "usr/bin/make",
             "usr/bin/bindgen",
             "usr/bin/rustfmt",
+            "usr/bin/bc",
+            "usr/bin/bison",
+            "usr/bin/flex",
+            "usr/bin/pahole",
+            "usr/bin/python3",
             "usr/src/gls-1/dkms.conf",
         ];
         let machine = files
             .iter()
             .fold(self, |machine, path| machine.with(path, ""));
         machine.with("lib/modules/RELEASE/build/.config", with_rust())
+    }
+
+    /// Adds a program that only knows its version.
+    fn with_program(self, path: &str, version: &str) -> Self {
+        // A file that this process had open for writing could be busy in another thread's child.
+        let script =
+            r#"mkdir -p "${0%/*}" && printf '#!/bin/sh\necho "%s"\n' "$1" >"$0" && chmod +x "$0""#;
+        self.shell(script, &[path, version])
+    }
+
+    fn with_source(self, directory: &str, sublevel: u8) -> Self {
+        let makefile = format!("VERSION = 7\nPATCHLEVEL = 3\nSUBLEVEL = {sublevel}\n");
+        self.with(&format!("{directory}/Makefile"), makefile)
+    }
+
+    fn with_archive(self, sublevel: u8) -> Self {
+        let script = "tar -cf usr/src/linux-source-7.3.tar.xz linux-source-7.3";
+        self.with_source("linux-source-7.3", sublevel)
+            .shell(script, &[])
+    }
+
+    fn shell(self, script: &str, arguments: &[&str]) -> Self {
+        let mut shell = Command::new("sh");
+        shell
+            .args(["-c", script])
+            .args(arguments)
+            .current_dir(&self.root);
+        assert!(shell.status().unwrap().success());
+        self
     }
 
     /// Checks the report, and returns whether it finds the module there.
@@ -90,7 +124,7 @@ fn debian_13_is_led_from_its_own_kernel_to_the_module() {
     assert!(!machine.says(
         &[
             "cannot",
-            "Linux 7.2 or later",
+            "Linux 7.0 or later",
             "CONFIG_RUST",
             "backports.list",
             install
@@ -118,7 +152,16 @@ fn debian_13_is_led_from_its_own_kernel_to_the_module() {
         &["make deb", RUSTC],
     );
 
-    let machine = machine.with("usr/src/linux-source-7.3.tar.xz", "");
+    let machine = machine.with_archive(5);
+    machine.says(&["the source of this very kernel"], &[]);
+    let machine = machine
+        .with_archive(4)
+        .shell("rm usr/bin/bison usr/bin/pahole", &[]);
+    machine.says(
+        &["Missing:\n  bison, pahole\n", " bison flex python3 pahole"],
+        &[],
+    );
+    let machine = machine.with_all_but_metadata();
     machine.says(&["Next:\n  sudo dkms autoinstall\n"], &["Missing"]);
 
     let machine = machine.with(
@@ -213,12 +256,12 @@ fn no_other_distribution_gets_debians_advice() {
             "linux-lts-headers",
         ),
         (
-            "ID=opensuse-leap\nID_LIKE=\"suse opensuse\"",
+            "ID=opensuse-tumbleweed\nID_LIKE=\"suse opensuse\"",
             "zypper update",
             "zypper install",
         ),
-        ("ID=alpine", "Install or build Linux 7.2", "Install DKMS"),
-        ("", "Install or build Linux 7.2", "Install DKMS"),
+        ("ID=alpine", "Install or build Linux 7.0", "Install DKMS"),
+        ("", "Install or build Linux 7.0", "Install DKMS"),
     ] {
         let mut absent = vec!["Debian", "backports", ".deb", "make deb"];
         absent.extend((!upgrade.contains("apt")).then_some("apt "));
@@ -226,6 +269,83 @@ fn no_other_distribution_gets_debians_advice() {
         let fit = Machine::new(os_release, "7.2.1-1-lts").with_config(&with_rust());
         fit.says(&[install, "sudo make install", "dkms add"], &absent);
     }
+}
+
+#[test]
+fn a_release_that_keeps_its_series_is_not_told_to_upgrade() {
+    let ubuntu =
+        |version| format!("PRETTY_NAME=\"Ubuntu {version} LTS\"\nID=ubuntu\nID_LIKE=debian");
+    let leap = "PRETTY_NAME=\"openSUSE Leap 16.0\"\nID=opensuse-leap\nID_LIKE=\"suse opensuse\"";
+    for (os_release, release, advice) in [
+        (
+            &*ubuntu("24.04.3"),
+            "6.8.0-88-generic",
+            "apt install linux-generic-hwe-24.04",
+        ),
+        (&*ubuntu("22.04.5"), "6.8.0-1-azure", "Ubuntu 26.04 has"),
+        (
+            "ID=linuxmint\nID_LIKE=\"ubuntu debian\"",
+            "6.14.0-3-generic",
+            "what is based on that",
+        ),
+        ("ID=arch", "6.18.9-1-lts", "pacman -Syu linux linux-headers"),
+        (leap, "6.12.0-160000.5-default", "Tumbleweed"),
+    ] {
+        Machine::new(os_release, release)
+            .says(&[advice], &["full-upgrade", "zypper update", "-Syu\n"]);
+    }
+}
+
+#[test]
+fn ubuntus_hwe_kernel_is_led_to_its_metadata_and_its_own_compilers() {
+    let rustc = "rustc 1.91.1 (ed61e7d7e 2025-11-07)";
+    let config =
+        with_rust().replace(RUSTC, rustc) + "CONFIG_BINDGEN_VERSION_TEXT=\"bindgen 0.72.1\"\n";
+    let machine = Machine::new("NAME=Ubuntu\nID=ubuntu\nID_LIKE=debian", "7.0.0-30-generic")
+        .with("lib/modules/RELEASE/build/.config", config)
+        .shell(
+            "ln -s ../linux-lib-rust-7.0.0-30-generic/rust $0",
+            &["lib/modules/7.0.0-30-generic/build/rust"],
+        )
+        .with("usr/sbin/dkms", "")
+        .with("usr/bin/make", "")
+        .with("usr/src/gls-1/dkms.conf", "")
+        .with_program("usr/bin/rustc", "rustc 1.75.0")
+        .with_program("usr/bin/bindgen", "bindgen 0.66.1");
+    let packages = [
+        "linux-lib-rust-7.0.0-30-generic",
+        "rustc-1.91 rust-1.91-src rustfmt-1.91",
+    ];
+    machine.says(&packages, &["Pack this", "bison"]);
+    machine.says(
+        &[
+            "rustc 1.75.0 will not do",
+            "bindgen 0.71 or later",
+            "bindgen-cli",
+        ],
+        &[],
+    );
+
+    let machine = machine
+        .with("usr/src/linux-lib-rust-RELEASE/rust/libkernel.rmeta", "")
+        .with("usr/lib/rust-1.91/bin/rustfmt", "")
+        .with_program("usr/lib/rust-1.91/bin/rustc", rustc)
+        .with_program("usr/bin/bindgen-0.72", "bindgen 0.72.1");
+    machine.says(&["Next:\n  sudo dkms autoinstall\n"], &["Missing"]);
+}
+
+#[test]
+fn opensuses_source_is_a_directory() {
+    let machine = Machine::new("ID=opensuse-tumbleweed\nID_LIKE=suse", "7.3.4-1-default");
+    let machine = machine
+        .with_all_but_metadata()
+        .with_source("usr/src/linux", 4);
+    machine.says(&["zypper install kernel-source"], &["Pack this"]);
+    let machine = machine.with("usr/src/linux/rust/kernel/lib.rs", "");
+    machine.says(&["Next:\n  sudo dkms autoinstall\n"], &["Missing"]);
+    machine
+        .with_source("usr/src/linux", 5)
+        .says(&["this very kernel"], &[]);
 }
 
 #[test]

@@ -2,7 +2,8 @@
 
 //! The tables whose sources are built into the commands.
 
-use super::{gconv, Listing};
+use super::standard::{self, Standard};
+use super::Listing;
 use crate::compile::{Codeset, Profile};
 use crate::source;
 
@@ -95,10 +96,8 @@ impl Builtin {
     }
 
     pub(super) fn listing(&self) -> Listing {
-        let same = gconv::charsets()
-            .iter()
-            .filter(|set| self.names().any(|name| name == set.name));
-        let all = self.names().chain(same.flat_map(gconv::Charset::names));
+        let same = standard::all().filter(|set| self.names().any(|name| name == set.name()));
+        let all = self.names().chain(same.flat_map(Standard::names));
         let mut aliases: Vec<String> = all
             .filter(|&name| name != self.name())
             .map(String::from)

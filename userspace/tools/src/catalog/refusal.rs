@@ -2,10 +2,6 @@
 
 //! Why some of iconv's code sets have no table.
 
-pub(super) const NOT_INSTALLED: &str =
-    "iconv lists it but cannot load it; install the C library's gconv modules";
-pub(super) const STATEFUL: &str =
-    "it has shift states that cannot be learnt from iconv; describe it for codesio";
 pub(super) const TOO_LARGE: &str =
     "its multibyte codes exceed the 8,192 bytes for tables, and gls has no map of them";
 

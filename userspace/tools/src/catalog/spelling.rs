@@ -4,7 +4,8 @@
 
 use std::collections::BTreeSet;
 
-use super::{builtin, derive, from_iconv, gconv, UTF8};
+use super::standard::{self, Standard};
+use super::{builtin, from_iconv, UTF8};
 
 /// What other programs call a set, without punctuation.
 const OTHER_NAMES: [(&str, &str); 7] = [
@@ -48,7 +49,7 @@ pub(super) fn respellings(name: &str) -> impl Iterator<Item = &'static str> {
         .map(|other| other.1);
     let builtin = builtin::all().flat_map(builtin::Builtin::names);
     let listed = builtin
-        .chain(gconv::charsets().iter().flat_map(gconv::Charset::names))
+        .chain(standard::all().flat_map(Standard::names))
         .chain([UTF8]);
     listed
         .filter(move |known| letters(known) == wanted)
@@ -78,8 +79,8 @@ pub(super) fn near(name: &str) -> Vec<String> {
     };
     let mut found = BTreeSet::from_iter(nearest(&mut [UTF8].into_iter()));
     found.extend(builtin::all().filter_map(|table| nearest(&mut table.names())));
-    let usable = |set| derive::Probe::new(set).is_ok();
-    found.extend(from_iconv().filter_map(|set| nearest(&mut set.names()).filter(|_| usable(set))));
+    let usable = from_iconv().filter(|set| set.refusal().is_none());
+    found.extend(usable.filter_map(|set| nearest(&mut set.names())));
     let best = found.first().map_or(0, |best| best.0);
     found
         .into_iter()

@@ -97,7 +97,7 @@ impl Profile {
         {
             CompileError::limit("bytes in a command's prefix", prefix.len(), MAX_PREFIX_LEN)?;
             CompileError::limit("steps in a command", steps.len(), MAX_STEPS)?;
-            string.extend([(steps.len() << 4 | prefix.len()) as u8, *last]);
+            string.extend([((steps.len() << 4) | prefix.len()) as u8, *last]);
             string.extend(prefix);
             string.extend(steps.iter().flat_map(|step| step.to_bytes()));
         }

@@ -80,6 +80,15 @@ fn debian_flavour(facts: &Facts) -> Option<&str> {
     (is_debian && ["amd64", "arm64"].contains(&plain)).then_some(flavour)
 }
 
+/// Whether the running kernel is Ubuntu's, as it is on the distributions that are based on that.
+fn is_ubuntus(facts: &Facts) -> bool {
+    let has_flavour = ["-generic", "-lowlatency"]
+        .iter()
+        .any(|it| facts.kernel.release.contains(it));
+    facts.distribution.family == Family::Apt
+        && (has_flavour || facts.distribution.name.contains("Ubuntu"))
+}
+
 fn change_kernel(facts: &Facts) -> Vec<String> {
     let is_fit = |it: &&Kernel| it.config.is_some() && it.shortcomings().is_empty();
     if let Some(kernel) = facts
@@ -94,7 +103,7 @@ fn change_kernel(facts: &Facts) -> Vec<String> {
         );
         return vec![step, "sudo reboot".into()];
     }
-    let family = facts.distribution.family;
+    let (family, name) = (facts.distribution.family, &facts.distribution.name);
     let wanted = format!(
         "Linux {}.{} or later with CONFIG_RUST=y",
         OLDEST.0, OLDEST.1
@@ -120,6 +129,25 @@ fn change_kernel(facts: &Facts) -> Vec<String> {
         (Family::Debian(_), None) => vec![
             format!("# Stay with glsrun, or get {wanted} from where this kernel came."),
             "# It is not one of Debian's for amd64 or arm64, and those may not boot here.".into(),
+        ],
+        (Family::Apt, _) if is_ubuntus(facts) && name.contains("24.04") => vec![
+            "sudo apt update && sudo apt install linux-generic-hwe-24.04".into(),
+            CHECK_AGAIN.into(),
+        ],
+        (Family::Apt, _) if is_ubuntus(facts) && facts.kernel.series() < OLDEST => vec![
+            format!("# A release keeps its series. Ubuntu 26.04 has {wanted},"),
+            "# and so has linux-generic-hwe-24.04, on 24.04 and what is based on that.".into(),
+            CHECK_AGAIN.into(),
+        ],
+        (Family::Arch, _) if facts.kernel.release.ends_with("-lts") => vec![
+            "# linux-lts keeps its series. Install the current kernel beside it, and boot that:"
+                .into(),
+            "sudo pacman -Syu linux linux-headers".into(),
+            CHECK_AGAIN.into(),
+        ],
+        (Family::Suse, _) if name.contains("Leap") || name.contains("Enterprise") => vec![
+            format!("# This release keeps its series. Stay with glsrun, or get {wanted}"),
+            "# from openSUSE's Kernel:stable:Backport repository, or with Tumbleweed.".into(),
         ],
         _ => match family.upgrade() {
             Some(upgrade) => vec![
@@ -160,8 +188,11 @@ fn missing_for_build(facts: &Facts) -> Vec<String> {
     }
     if !facts.has_headers {
         missing.push("the kernel's headers".into());
+    } else if !facts.has_metadata && is_ubuntus(facts) {
+        missing.push("the kernel's Rust metadata".into());
     } else if !facts.has_metadata {
-        missing.push("the kernel's source, as its headers lack the Rust metadata".into());
+        missing
+            .push("the source of this very kernel, as its headers lack the Rust metadata".into());
     }
     if let Some(wanted) = missing_rustc(facts) {
         let found = facts
@@ -192,9 +223,14 @@ fn install_toolchain(facts: &Facts) -> String {
 fn build(facts: &Facts) -> Vec<String> {
     let mut steps = match debian_flavour(facts) {
         Some(_) => get_debian_packages(facts),
-        None => get_by_hand(facts),
+        None if is_ubuntus(facts) => {
+            [get_ubuntus_packages(facts), get_module_source(facts)].concat()
+        }
+        None => [get_by_hand(facts), get_module_source(facts)].concat(),
     };
-    if let Some(wanted) = missing_rustc(facts).filter(|_| !facts.compilers.is_empty()) {
+    if let Some(wanted) =
+        missing_rustc(facts).filter(|_| !facts.compilers.is_empty() && !is_ubuntus(facts))
+    {
         steps.push(format!("# Install {wanted} and its rust-src."));
     }
     steps.push("sudo dkms autoinstall".into());
@@ -222,18 +258,54 @@ fn get_debian_packages(facts: &Facts) -> Vec<String> {
     steps
 }
 
+/// An HWE kernel is built with a later rustc than the release's own, whose packages have its version.
+fn get_ubuntus_packages(facts: &Facts) -> Vec<String> {
+    let release = &facts.kernel.release;
+    let version = facts
+        .kernel
+        .rustc()
+        .and_then(|it| it.split(' ').nth(1)?.rsplit_once('.'));
+    let rust = version.map_or(String::new(), |it| format!("-{}", it.0));
+    let lacks_tools = !facts.missing_tools.is_empty() || missing_rustc(facts).is_some();
+    let mut steps = Vec::new();
+    if lacks_tools || !facts.has_headers || !facts.has_metadata {
+        steps.push(format!(
+            "sudo apt install dkms make linux-headers-{release} linux-lib-rust-{release} \\\n    \
+             rustc{rust} rust{rust}-src rustfmt{rust} cargo{rust} bindgen"
+        ));
+    }
+    if let Some(bindgen) = facts
+        .missing_tools
+        .iter()
+        .find(|it| it.starts_with("bindgen"))
+    {
+        steps.push(format!("# Unless that is {bindgen}:"));
+        steps.push(format!(
+            "sudo RUSTC=rustc{rust} cargo{rust} install --locked --root /usr/local bindgen-cli"
+        ));
+    }
+    steps
+}
+
 fn get_by_hand(facts: &Facts) -> Vec<String> {
     let mut steps = Vec::new();
     if !facts.has_headers || !facts.missing_tools.is_empty() || facts.compilers.is_empty() {
         steps.push(install_toolchain(facts));
     }
-    if facts.has_headers && !facts.has_metadata {
+    if !facts.has_metadata && facts.distribution.family == Family::Suse {
+        steps.push("sudo zypper install kernel-source    # of this kernel's version".into());
+    } else if facts.has_headers && !facts.has_metadata {
         let (major, minor) = facts.kernel.series();
         let name = format!("linux-source-{major}.{minor}");
         steps.push(format!(
             "# Pack this kernel's source, in a directory {name}, as /usr/src/{name}.tar.xz."
         ));
     }
+    steps
+}
+
+fn get_module_source(facts: &Facts) -> Vec<String> {
+    let mut steps = Vec::new();
     if facts.module_source.is_none() {
         steps.push("sudo make install    # in gls's source directory".into());
         steps.push(format!(

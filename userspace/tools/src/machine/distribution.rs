@@ -84,23 +84,24 @@ impl Family {
 
     /// The command that installs DKMS, a kernel's headers and the Rust toolchain.
     pub(super) fn install_toolchain(self, release: &str) -> Option<String> {
+        const REMAKING: &str = "make bc bison flex python3";
         Some(match self {
             Self::Debian(_) | Self::RaspberryPi | Self::Apt => format!(
-                "sudo apt install dkms linux-headers-{release} cargo rustc rust-src rustfmt bindgen"
+                "sudo apt install dkms linux-headers-{release} cargo rustc rust-src rustfmt bindgen {REMAKING} pahole"
             ),
             Self::Fedora => format!(
-                "sudo dnf install dkms kernel-devel-{release} cargo rust-src rustfmt bindgen-cli"
+                "sudo dnf install dkms kernel-devel-{release} cargo rust-src rustfmt bindgen-cli {REMAKING} dwarves"
             ),
             Self::Arch => {
                 let mut flavours = ["-lts", "-zen", "-hardened"].into_iter();
                 let flavour = flavours
                     .find(|it| release.ends_with(it))
                     .unwrap_or_default();
-                format!("sudo pacman -S --needed dkms linux{flavour}-headers rust rust-src rust-bindgen")
+                format!("sudo pacman -S --needed dkms linux{flavour}-headers rust rust-src rust-bindgen {REMAKING} pahole")
             }
             Self::Suse => {
                 let flavour = release.rsplit('-').next().unwrap_or_default();
-                format!("sudo zypper install dkms kernel-{flavour}-devel cargo rust rust-src rust-bindgen")
+                format!("sudo zypper install dkms kernel-{flavour}-devel cargo rust rust-src rust-bindgen {REMAKING} dwarves")
             }
             Self::Unknown => return None,
         })

@@ -5,10 +5,10 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use flate2::read::GzDecoder;
 
+use super::needs::Needs;
 use super::{Distribution, OLDEST};
 
 /// All that the advice depends on.
@@ -37,7 +37,7 @@ pub struct Facts {
     pub module_source: Option<PathBuf>,
     /// The running kernel's headers are installed.
     pub has_headers: bool,
-    /// They have the Rust metadata, or the source to remake it from is there.
+    /// They have the Rust metadata, or that is there apart from them, or the source to remake it is.
     pub has_metadata: bool,
     /// The programs that a build needs and would not find.
     pub missing_tools: Vec<&'static str>,
@@ -71,12 +71,7 @@ impl Facts {
         let text = |path: &str| fs::read_to_string(root.join(path)).unwrap_or_default();
         let headers = format!("lib/modules/{release}/build");
         let kernel = Kernel::running(root, release);
-        let (major, minor) = kernel.series();
-        let has_tool = |tool| {
-            ["usr/bin", "usr/sbin", "usr/local/bin"]
-                .iter()
-                .any(|it| exists(&format!("{it}/{tool}")))
-        };
+        let needs = Needs::find(root, &kernel, &root.join(&headers));
         let containers = [".dockerenv", "run/.containerenv", "run/systemd/container"];
         Self {
             distribution: Distribution::read(root, release),
@@ -107,15 +102,9 @@ impl Facts {
                 Some(format!("/{place}/gls-{version}").into())
             }),
             has_headers: exists(&format!("{headers}/.config")),
-            has_metadata: exists(&format!("{headers}/rust/libkernel.rmeta"))
-                || exists(&format!("usr/src/linux-source-{major}.{minor}.tar.xz")),
-            missing_tools: ["dkms", "make", "bindgen", "rustfmt"]
-                .into_iter()
-                .filter(|&it| !has_tool(it))
-                .collect(),
-            compilers: kernel
-                .rustc()
-                .map_or(Vec::new(), |wanted| compilers(root, wanted)),
+            has_metadata: needs.has_metadata,
+            missing_tools: needs.missing_tools,
+            compilers: needs.compilers,
             kernel,
         }
     }
@@ -201,26 +190,4 @@ fn has_backports(root: &Path) -> bool {
             .is_some_and(|it| it.contains("trixie-backports"))
     };
     files.any(|path| fs::read_to_string(path).is_ok_and(|it| it.lines().any(names_it)))
-}
-
-/// The places are those of packaging/dkms/build-module.
-fn compilers(root: &Path, wanted: &str) -> Vec<String> {
-    let version = wanted.split(' ').nth(1).unwrap_or_default();
-    let number = version.rsplit_once('.').map_or(version, |it| it.0);
-    let places = [
-        "usr/local/bin/rustc".into(),
-        "usr/bin/rustc".into(),
-        format!("usr/bin/rustc-{number}"),
-        format!("usr/lib/rust-{number}/bin/rustc"),
-    ];
-    let version = |place: &String| {
-        let done = Command::new(root.join(place))
-            .arg("--version")
-            .output()
-            .ok()?;
-        done.status
-            .success()
-            .then(|| String::from_utf8_lossy(&done.stdout).trim().into())
-    };
-    places.iter().filter_map(version).collect()
 }

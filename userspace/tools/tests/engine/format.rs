@@ -62,6 +62,16 @@ fn a_version_2_table_still_works() {
     );
 }
 
+/// Nor this one.
+#[test]
+fn a_version_3_table_still_works() {
+    let line = Line::new(load(unhex(include_str!("data/version-3.txt"))).unwrap());
+    let commands = hex("1b40 01ffc3a900 1b4b02 01c3a9 00");
+    let text = ["é\x1b[31mд".as_bytes(), &commands, "é".as_bytes()].concat();
+    let sent = [hex("80 1b31 80"), commands, hex("80")].concat();
+    assert_eq!(line.whole::<Encoder>(&text), (sent, 0));
+}
+
 #[test]
 fn a_table_has_the_lowest_version_that_will_do() {
     let version = |set| compile(&samples::model(set, None)).unwrap()[100];

@@ -70,7 +70,10 @@ fn the_list_of_tables_is_read_however_it_was_saved() {
 fn the_terminals_settings_are_read_however_they_were_saved() {
     let port = "TABLE=koi8-r\nTERMINAL=vt52\nCOLOR=mono\nFLOW=xonxoff\n";
     let meaning = assert_same_meaning("a.conf", port, &[port.to_lowercase()]);
-    assert!(port.lines().skip(1).all(|line| meaning.contains(line)), "{meaning}");
+    assert!(
+        port.lines().skip(1).all(|line| meaning.contains(line)),
+        "{meaning}"
+    );
     let tables = "--terminal vt52 koi8-r\n";
     assert_eq!(assert_same_meaning("tables", tables, &[]), tables);
 }

@@ -70,7 +70,10 @@ mod tests {
             ("TERM=vt52", ["vt52", "", "none"]),
             ("TERM=vt220 TABLE=koi8-r", ["koi8-r", "vt220", "xonxoff"]),
             ("TERM=vt220 FLOW=rtscts", ["vt220", "", "rtscts"]),
-            ("TERM=vt220 TABLE=koi8-r TERMINAL=vt102", ["koi8-r", "vt102", "xonxoff"]),
+            (
+                "TERM=vt220 TABLE=koi8-r TERMINAL=vt102",
+                ["koi8-r", "vt102", "xonxoff"],
+            ),
             ("TERM=vt100 TABLE=petscii", ["petscii", "vt100", "none"]),
             ("TERM=homemade TABLE=cp437", ["cp437", "", "none"]),
             ("TABLE=vt220", ["vt220", "", "none"]),
@@ -80,7 +83,11 @@ mod tests {
                 settings.imply(ALL.iter().find(|it| it.key == key).unwrap(), value);
             }
             fill_in(&mut settings);
-            assert_eq!([TABLE, TERMINAL, FLOW].map(|it| settings.get(&it).to_owned()), wanted, "{given}");
+            assert_eq!(
+                [TABLE, TERMINAL, FLOW].map(|it| settings.get(&it).to_owned()),
+                wanted,
+                "{given}"
+            );
         }
     }
 }

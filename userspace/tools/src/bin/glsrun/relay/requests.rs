@@ -30,11 +30,11 @@ impl Relay<'_> {
             .translation
             .as_ref()
             .map_or(Name::NONE, |it| it.table.name());
-        let done = |()| Vec::new();
         Ok(match request {
             GLS_LOAD => {
                 let table = compile::load(argument.to_vec()).or(Err(Errno::NOEXEC))?;
-                done(self.keep(Translation::new(table)))
+                self.keep(Translation::new(table));
+                Vec::new()
             }
             // The relay's tables have no budget, so none is ever in another's way.
             GLS_LIST => Vec::new(),
@@ -65,8 +65,14 @@ impl Relay<'_> {
                     .to_ne_bytes()
                     .into()
             }
-            EUC_MSAVE => done(self.change_modes(Modes::save)),
-            EUC_MREST => done(self.change_modes(Modes::restore)),
+            EUC_MSAVE | EUC_MREST => {
+                self.change_modes(if request == EUC_MSAVE {
+                    Modes::save
+                } else {
+                    Modes::restore
+                });
+                Vec::new()
+            }
             EUC_WGET => self.screen().widths_in_use().to_bytes().into(),
             _ => return Err(Errno::NOTTY),
         })

@@ -6,9 +6,8 @@
 //! `gconv-modules` files.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
-use std::{env, fs};
+use std::path::Path;
+use std::{fs, io};
 
 /// The sets that glibc has built in, and so in no file. The first name of each is its own.
 const BUILT_IN: [&str; 2] = [
@@ -40,56 +39,13 @@ impl Charset {
     }
 }
 
-/// Every code set, sorted by name.
-pub(super) fn charsets() -> &'static [Charset] {
-    static CHARSETS: OnceLock<Vec<Charset>> = OnceLock::new();
-    CHARSETS.get_or_init(|| parse(&configuration()))
-}
-
-fn configuration() -> String {
-    let extra = env::var_os("GCONV_PATH").unwrap_or_default();
-    let extra = env::split_paths(&extra).filter(|directory| directory.is_absolute());
-    let mut text = String::new();
-    for directory in extra.chain(own_directory()) {
-        let more = fs::read_dir(directory.join("gconv-modules.d"))
-            .into_iter()
-            .flatten()
-            .flatten();
-        let more = more
-            .map(|file| file.path())
-            .filter(|path| path.extension().is_some_and(|end| end == "conf"));
-        for file in [directory.join("gconv-modules")].into_iter().chain(more) {
-            text += &String::from_utf8_lossy(&fs::read(file).unwrap_or_default());
-            text.push('\n');
-        }
+/// Every code set that the files in glibc's `directory` name, sorted by name.
+pub(super) fn charsets(directory: &Path) -> io::Result<Vec<Charset>> {
+    let mut text = fs::read_to_string(directory.join("gconv-modules"))?;
+    for file in fs::read_dir(directory.join("gconv-modules.d"))? {
+        text += &fs::read_to_string(file?.path())?;
     }
-    text
-}
-
-/// Finds `gconv` beside the C library that this process runs on, or that library's twin in /usr.
-fn own_directory() -> Option<PathBuf> {
-    let maps = fs::read_to_string("/proc/self/maps").unwrap_or_default();
-    let mapped = maps
-        .lines()
-        .filter_map(|line| line.split_whitespace().nth(5));
-    let libc = mapped.filter(|path| path.contains("/libc.so") || path.contains("/libc-"));
-    let beside = libc
-        .filter_map(|path| Path::new(path).parent())
-        .flat_map(|directory| {
-            [
-                directory.to_owned(),
-                Path::new("/usr").join(directory.strip_prefix("/").unwrap_or(directory)),
-            ]
-        });
-    let usual = [
-        format!("/usr/lib/{}-linux-gnu", env::consts::ARCH),
-        "/usr/lib64".into(),
-        "/usr/lib".into(),
-    ];
-    let candidates = beside.chain(usual.map(PathBuf::from));
-    candidates
-        .map(|directory| directory.join("gconv"))
-        .find(|directory| directory.is_dir())
+    Ok(parse(&text))
 }
 
 fn parse(configuration: &str) -> Vec<Charset> {

@@ -6,18 +6,16 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use gls_core::width::width;
 
-use super::gconv::Charset;
-use super::refusal;
-use crate::catalog::iconv::{Failure, Iconv};
-use crate::compile::{Codeset, Layer, Mapping};
-use crate::source::with_defaults;
+use gls_tools::catalog::iconv::{Failure, Iconv};
+
+use crate::gconv::Charset;
 
 /// ISO 6937 and its kin put one of 15 accents before a letter. More lead bytes mean a large set.
 const MAX_LEADS: usize = 16;
 
 /// A code set that a table can hold, with the meaning of each code.
 pub(super) struct Probe {
-    codes: Vec<(Vec<u8>, char)>,
+    pub(super) codes: Vec<(Vec<u8>, char)>,
     encoder: Iconv,
     /// Skips the characters that the set lacks.
     sieve: Iconv,
@@ -25,12 +23,9 @@ pub(super) struct Probe {
 }
 
 impl Probe {
-    /// Fails with the reason why no table can hold the set.
-    pub(super) fn new(set: &Charset) -> Result<Probe, &'static str> {
-        if let Some(reason) = refusal::reason(&set.name) {
-            return Err(reason);
-        }
-        let open = |to: &str, from| Iconv::open(to, from).ok_or(refusal::NOT_INSTALLED);
+    /// Returns `None` if no table can hold the set.
+    pub(super) fn new(set: &Charset) -> Option<Probe> {
+        let open = |to: &str, from| Iconv::open(to, from);
         let name = set
             .names()
             .find(|name| !name.contains('/'))
@@ -39,25 +34,25 @@ impl Probe {
         let (mut codes, mut leads) = (Vec::new(), Vec::new());
         for byte in 0..=u8::MAX {
             match decoder.convert(&[byte]) {
-                Ok(text) => codes.push((vec![byte], one_char(text).ok_or(refusal::STATEFUL)?)),
+                Ok(text) => codes.push((vec![byte], one_char(text)?)),
                 Err(Failure::Incomplete) => leads.push(byte),
                 Err(Failure::Invalid) => {}
             }
         }
         if leads.len() > MAX_LEADS {
-            return Err(refusal::TOO_LARGE);
+            return None;
         }
         for pair in leads
             .into_iter()
             .flat_map(|lead| (0..=u8::MAX).map(move |trail| [lead, trail]))
         {
             match decoder.convert(&pair) {
-                Ok(text) => codes.push((pair.into(), one_char(text).ok_or(refusal::STATEFUL)?)),
-                Err(Failure::Incomplete) => return Err(refusal::STATEFUL),
+                Ok(text) => codes.push((pair.into(), one_char(text)?)),
+                Err(Failure::Incomplete) => return None,
                 Err(Failure::Invalid) => {}
             }
         }
-        Ok(Probe {
+        Some(Probe {
             codes,
             encoder: open(name, "UTF-8")?,
             sieve: open(&format!("{name}//IGNORE"), "UTF-8")?,
@@ -65,19 +60,8 @@ impl Probe {
         })
     }
 
-    pub(super) fn description(&self) -> String {
-        let family = match &self.codes {
-            codes if codes.iter().any(|(bytes, _)| bytes.len() > 1) => {
-                "8 bits with accent prefixes"
-            }
-            codes if codes.contains(&(vec![0x40], ' ')) => "EBCDIC",
-            codes if codes.iter().all(|(bytes, _)| bytes.is_ascii()) => "7 bits",
-            _ => "8 bits",
-        };
-        format!("{family}, from iconv")
-    }
-
-    pub(super) fn codeset(mut self) -> Codeset {
+    /// Returns what is sent for each character, unless that is the first code that is read as it.
+    pub(super) fn other_outputs(&mut self) -> BTreeMap<char, Vec<u8>> {
         // iconv also sends some characters that no code is read as.
         let mut outputs = BTreeMap::new();
         for page in 0..=0xff {
@@ -107,24 +91,9 @@ impl Probe {
             let vietnamese = |c| ('Ạ'..='ỹ').contains(&c) || "ÃãÌìĨĩÒòÕõŨũÝý".contains(c);
             outputs.retain(|&c, bytes| bytes.len() == 1 || vietnamese(c));
         }
-        let mut mappings = Vec::new();
-        for (bytes, c) in self.codes {
-            outputs.entry(c).or_insert_with(|| bytes.clone());
-            mappings.push(Mapping::input(bytes, c));
-        }
-        mappings.extend(
-            outputs
-                .into_iter()
-                .map(|(c, bytes)| Mapping::output(c, bytes)),
-        );
-        with_defaults(
-            Codeset::stateless(Layer {
-                mappings,
-                ..Layer::default()
-            }),
-            None,
-            None,
-        )
+        let first = |c| self.codes.iter().find(|it| it.1 == c).map(|it| &it.0);
+        outputs.retain(|&c, bytes| first(c) != Some(bytes));
+        outputs
     }
 }
 
