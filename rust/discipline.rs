@@ -65,6 +65,8 @@ impl Line {
         let mut state = self.state.lock();
         if state.settings.uses_revoked_table() {
             state.give_up_table(&mut port);
+            // The driver may have been told that table's flow control.
+            tty.request_termios();
         }
         let result = body(&mut state, &mut port);
         if state.ldterm.keeps_time() {

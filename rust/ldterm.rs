@@ -358,7 +358,14 @@ impl<'a, B: Buffer, P: Port> Session<'a, B, P> {
 
     /// Starts afresh with this session's table.
     pub fn enter_table(&mut self) {
-        self.line.modes = Modes::new(self.table.is_some_and(|table| table.is_scancode()));
+        self.enter_table_with(Modes::new(
+            self.table.is_some_and(|table| table.is_scancode()),
+        ));
+    }
+
+    /// The same with other `modes`. If those hold flow control, stopped output stays so.
+    pub fn enter_table_with(&mut self, modes: Modes) {
+        self.line.modes = modes;
         self.line.decoder = Decoder::default();
         self.line.replaced_input = 0;
         self.line.output.restart(0);

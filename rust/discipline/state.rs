@@ -115,10 +115,14 @@ impl State {
         self.enter_table(port);
     }
 
-    fn enter_table(&mut self, port: &mut TtyPort<'_>) {
+    fn build_index(&mut self) {
         if let Some(table) = self.settings.table() {
             table.build_index(&mut self.index);
         }
+    }
+
+    fn enter_table(&mut self, port: &mut TtyPort<'_>) {
+        self.build_index();
         self.session(port).enter_table();
     }
 
@@ -135,9 +139,10 @@ impl State {
     pub(super) fn give_up_table(&mut self, port: &mut TtyPort<'_>) {
         self.session(port).leave_table();
         self.settings.drop_revoked_tables();
-        self.enter_table(port);
-        if let Some(kept) = self.settings.port() {
-            self.session(port).set_modes(kept.modes);
+        self.build_index();
+        match self.settings.port() {
+            Some(kept) => self.session(port).enter_table_with(kept.modes),
+            None => self.session(port).enter_table(),
         }
     }
 

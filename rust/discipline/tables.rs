@@ -139,7 +139,9 @@ impl Tables {
 
     /// Removes a table, whichever lines have it.
     pub(super) fn revoke(&self, codeid: CodeId) -> Result {
-        let table = self.registry.lock().revoke(codeid).map_err(errno)?;
+        // Under the lock, so that no line's claim on it passes for one on its successor.
+        let mut registry = self.registry.lock();
+        let table = registry.revoke(codeid).map_err(errno)?;
         table.is_revoked.store(true, Relaxed);
         Ok(())
     }

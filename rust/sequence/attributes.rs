@@ -3,7 +3,7 @@
 //! Colour on a monochrome screen: a light background is reverse video, and only changes are sent.
 
 use super::rendition::{Parameter, Parameters};
-use super::ESC;
+use super::{CSI, ESC};
 use crate::sink::Sink;
 
 /// In a set of attributes, bit N is the one that SGR N turns on.
@@ -13,6 +13,8 @@ const REVERSE: u16 = 1 << 7;
 const LIGHT: u16 = 1 << 10;
 /// The device has nothing on besides, such as a font. Only a reset makes sure of that.
 const CLEAN: u16 = 1 << 0;
+/// It has been sent such a thing, which a reset of ours would take away.
+const OTHERS: u16 = 1 << 11;
 
 /// What a program has asked for, and what the device has been told.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,17 +55,22 @@ impl Attributes {
     /// Takes into account a sequence other than SGR, which is being sent.
     #[inline]
     pub(super) fn follow(&mut self, sequence: &[u8]) {
-        match sequence {
-            [ESC, b'7'] => self.saved = [self.wanted, self.shown],
-            [ESC, b'8'] => {
+        let control = match sequence {
+            [ESC, b'[', rest @ ..] | [CSI, rest @ ..] => rest,
+            _ => &[],
+        };
+        match (sequence, control) {
+            ([ESC, b'7'], _) | (_, b"s" | b"?1048h") => self.saved = [self.wanted, self.shown],
+            ([ESC, b'8'], _) | (_, b"u" | b"?1048l") => {
                 self.wanted = self.saved[0];
                 // Not every terminal saves them.
                 if self.shown != self.saved[1] {
                     self.forget();
                 }
             }
-            [ESC, b'c'] | [.., b'!', b'p'] => (self.wanted, self.shown) = (0, 0),
-            [.., b'?', b'1', b'0', b'4', b'8' | b'9', b'l'] => self.forget(),
+            ([ESC, b'c'], _) | (_, b"!p") => *self = Self::default(),
+            // A full-screen program's attributes end with its screen.
+            (_, b"?1049l") => (self.wanted, self.shown) = (0, ALL),
             _ => (),
         }
     }
@@ -81,7 +88,7 @@ impl Attributes {
         if matches!(list, [] | [b'0']) && self.shown == CLEAN {
             return self.wanted = 0;
         }
-        let was_as_wanted = self.shown & !CLEAN == self.wanted;
+        let was_as_wanted = self.shown & ALL == self.wanted;
         let [mut has_reset, mut has_off_code, mut has_others, mut has_colour] = [false; 4];
         let (mut parameters, mut since_reset) = (Parameters::new(list), Parameters::new(list));
         while let Some(parameter) = parameters.next() {
@@ -99,12 +106,14 @@ impl Attributes {
             }
         }
         let target = (self.wanted & ALL) | if self.wanted & LIGHT != 0 { REVERSE } else { 0 };
-        let needs_reset = self.shown & ALL & !target != 0 || has_reset && self.shown & CLEAN == 0;
+        let surplus = self.shown & ALL & !target;
+        let ends_reverse = surplus == REVERSE && self.shown & OTHERS != 0 && has_off && !has_reset;
+        let needs_reset = surplus != 0 && !ends_reverse || has_reset && self.shown & CLEAN == 0;
         let mut missing = target & !if needs_reset { 0 } else { self.shown };
         let is_plain = || list.iter().all(|&byte| byte != b':');
         let is_verbatim = was_as_wanted && !has_colour && (has_off || !has_off_code) && is_plain();
         let may_clear = is_verbatim && has_off_code && self.shown & CLEAN == 0;
-        if missing == 0 && !needs_reset && !has_others && !may_clear {
+        if missing | surplus == 0 && !needs_reset && !has_others && !may_clear {
             return;
         }
         sink.put(introducer);
@@ -118,6 +127,8 @@ impl Attributes {
             };
             if needs_reset && (missing != 0 || has_others) {
                 put(b"0");
+            } else if ends_reverse {
+                put(b"27");
             }
             for digit in b"0123456789".chunks(1) {
                 if missing & 1 != 0 {
@@ -133,7 +144,12 @@ impl Attributes {
             }
         }
         sink.put(b"m");
-        let is_clean = self.shown & CLEAN != 0 || if is_verbatim { has_reset } else { needs_reset };
-        self.shown = target | if is_clean && !has_others { CLEAN } else { 0 };
+        let was_reset = if is_verbatim { has_reset } else { needs_reset };
+        let besides = match (has_others, was_reset) {
+            (true, _) => OTHERS,
+            (false, true) => CLEAN,
+            (false, false) => self.shown & (CLEAN | OTHERS),
+        };
+        self.shown = target | besides;
     }
 }

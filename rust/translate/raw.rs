@@ -18,7 +18,7 @@ pub(super) struct Raw {
     step: u16,
     end: u16,
     again: u16,
-    rounds: u8,
+    rounds: u16,
 }
 
 /// What some bytes start with.
@@ -169,8 +169,8 @@ impl Raw {
             Some(Step::Repeat(size)) => {
                 let first = (self.number >> 16) as u8;
                 self.rounds = match size {
-                    1 => byte,
-                    _ => byte.checked_sub(first).map_or(0, |it| it.saturating_add(1)),
+                    1 => byte.into(),
+                    _ => byte.checked_sub(first).map_or(0, |it| u16::from(it) + 1),
                 };
                 self.again = self.step.saturating_sub(Step::SIZE as u16);
                 if self.rounds == 0 {

@@ -141,7 +141,7 @@ impl<T: Operations> Attached<T> {
         let is_stale = unsafe {
             bindings::gls_tty_termios_differs(self.tty.as_raw(), self.known_termios.get())
         };
-        if is_stale {
+        if self.tty.take_termios_request() || is_stale {
             self.announce_again();
         }
     }

@@ -34,6 +34,7 @@ type WorkFunction = unsafe extern "C" fn(*mut bindings::work_struct);
 pub(crate) struct Attachment {
     tty: NonNull<bindings::tty_struct>,
     driver_is_open: Atomic<bool>,
+    wants_termios: Atomic<bool>,
     #[pin]
     read_turn: Opaque<bindings::mutex>,
     #[pin]
@@ -74,6 +75,7 @@ impl Attachment {
         pin_init!(Self {
             tty,
             driver_is_open: Atomic::new(driver_is_open),
+            wants_termios: Atomic::new(false),
             // SAFETY: `slot` is valid for writing, and is pinned.
             read_turn <- Opaque::ffi_init(|slot| unsafe { bindings::gls_mutex_init(slot) }),
             timer <- work(timer),
@@ -84,6 +86,16 @@ impl Attachment {
     /// Returns the terminal, if its driver may be called.
     pub(super) fn driver(&self) -> Option<*mut bindings::tty_struct> {
         self.driver_is_open.load(Relaxed).then(|| self.as_raw())
+    }
+
+    /// Has [`super::Operations::set_termios`] called before the next system call or input.
+    pub(crate) fn request_termios(&self) {
+        self.wants_termios.store(true, Relaxed);
+    }
+
+    /// Returns, once, whether that has been asked for.
+    pub(super) fn take_termios_request(&self) -> bool {
+        self.wants_termios.load(Relaxed) && self.wants_termios.xchg(false, Relaxed)
     }
 
     /// # Safety

@@ -12,7 +12,7 @@ from contextlib import suppress
 
 from support import UART, run, wait_until
 from support.commands import CommandTest, state
-from support.lines import N_TTY, RAW, TIOCVHANGUP, attach, read_exactly, stty
+from support.lines import N_GLS, N_TTY, RAW, TIOCVHANGUP, attach, read_exactly, stty
 from support.terminal import Terminal
 from support.usb import FTDI_MODULES, USB_SERIAL, driven
 from support.users import as_user
@@ -20,6 +20,7 @@ from support.users import as_user
 USUAL, SCANCODES, OFF = (0x11, 0x13), (0x65, 0x67), None
 TCGETS2, TCSETS2, TCGETA, TCSETA = 0x802C542A, 0x402C542B, 0x5405, 0x5406
 TIOCGLCKTRMIOS, TIOCSLCKTRMIOS = 0x5456, 0x5457
+GLS_CURRENT, GLS_REVOKE = 0xC522, 0xC534
 
 
 def select(line, table):
@@ -119,6 +120,17 @@ class Ftdi(CommandTest):
             end()
             self.assertEqual(self.told()[-1], USUAL)
         self.assertIn(b" ixon", self.stty("-a"))
+
+    def test_it_ends_when_root_takes_the_table_and_a_program_only_writes(self):
+        run("glsstty", "--load", "petscii")
+        as_user(lambda: select(self.line, "petscii"))
+        self.assertEqual(self.told()[-1], OFF)
+        name = fcntl.ioctl(self.line, GLS_CURRENT, bytes(96))
+        attach(other := self.pty().slave, N_GLS)
+        fcntl.ioctl(other, GLS_REVOKE, name)
+        for _ in range(2):
+            os.write(self.line, b".")
+        self.assertEqual(self.told(), [USUAL])
 
     def test_each_form_of_the_termios_has_the_programs_flags(self):
         select(self.line, "ita2")

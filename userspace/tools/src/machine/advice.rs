@@ -255,17 +255,27 @@ fn get_debian_packages(facts: &Facts) -> Vec<String> {
     if !packages.is_empty() {
         steps.push(format!("sudo apt install {}", packages.join(" ")));
     }
+    if !facts.has_metadata {
+        steps.push(
+            "# If that source is newer than the kernel, upgrade the kernel too, and reboot.".into(),
+        );
+    }
     steps
 }
 
-/// An HWE kernel is built with a later rustc than the release's own, whose packages have its version.
-fn get_ubuntus_packages(facts: &Facts) -> Vec<String> {
-    let release = &facts.kernel.release;
+/// Returns what ends the names of the kernel's compiler and its kin. An HWE kernel's is later than
+/// the release's own.
+fn ubuntus_rust(facts: &Facts) -> String {
     let version = facts
         .kernel
         .rustc()
         .and_then(|it| it.split(' ').nth(1)?.rsplit_once('.'));
-    let rust = version.map_or(String::new(), |it| format!("-{}", it.0));
+    version.map_or(String::new(), |it| format!("-{}", it.0))
+}
+
+fn get_ubuntus_packages(facts: &Facts) -> Vec<String> {
+    let release = &facts.kernel.release;
+    let rust = ubuntus_rust(facts);
     let lacks_tools = !facts.missing_tools.is_empty() || missing_rustc(facts).is_some();
     let mut steps = Vec::new();
     if lacks_tools || !facts.has_headers || !facts.has_metadata {
@@ -307,7 +317,13 @@ fn get_by_hand(facts: &Facts) -> Vec<String> {
 fn get_module_source(facts: &Facts) -> Vec<String> {
     let mut steps = Vec::new();
     if facts.module_source.is_none() {
-        steps.push("sudo make install    # in gls's source directory".into());
+        let tools = match ubuntus_rust(facts) {
+            rust if is_ubuntus(facts) => format!(" CARGO=cargo{rust} RUSTC=rustc{rust}"),
+            _ => String::new(),
+        };
+        steps.push(format!(
+            "sudo make install{tools}    # in gls's source directory"
+        ));
         steps.push(format!(
             "sudo dkms add /usr/local/src/gls-{}",
             env!("CARGO_PKG_VERSION")

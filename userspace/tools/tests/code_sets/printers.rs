@@ -178,3 +178,9 @@ fn a_bad_statement_is_refused_with_its_place_and_cause() {
         assert!(error.contains(wanted), "{lines}: {error}");
     }
 }
+
+#[test]
+fn a_range_of_every_code_repeats_256_times() {
+    let job = [&b"\x1b&\x02\x00\xff"[..], &b"\x01\xff\xff".repeat(256)].concat();
+    assert_eq!(Converter::named("escpos").output(&job), (job, 0));
+}

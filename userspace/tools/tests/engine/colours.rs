@@ -85,7 +85,15 @@ fn only_changes_are_sent() {
             ("~0;10;31;1m", "~0;1;10m"),
             ("~m~1m\x1b7~m\x1b8a~m", "~m~1m\x1b7~m\x1b8a~m"),
             ("~1m\x1bc~1m", "~1m\x1bc~1m"),
+            ("~1m\x1b7\x1bc\x1b8~4m", "~1m\x1b7\x1bc\x1b8~4m"),
+            ("~m~?1049h~44ma~?1049l~32mb", "~m~?1049h~7ma~?1049l~mb"),
+            ("~11m~44ma~49mb~m~m", "~11m~7ma~27mb~m"),
         ],
+    );
+    let (text, mono) = ("~m~s~7ma~u~7mb", Some(Color::Mono));
+    assert_eq!(
+        sent(&line("koi8-r"), Options::default(), mono, text),
+        "~m~s~7ma~u~0;7mb"
     );
     check("vt100", &[("~1;4ma~24mb~22m", "~1;4ma~0;1mb~m")]);
 }
