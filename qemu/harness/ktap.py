@@ -33,7 +33,9 @@ def results(log: str, suites: dict[str, int]) -> Iterator[tuple[str, str]]:
         elif result := RESULT.fullmatch(line):
             indent, verdict, name, directive = result.groups()
             problem = "" if verdict == "ok" and "SKIP" not in directive else "\n".join([*notes, line])
-            if indent:
+            if "SKIP" in directive and suite not in suites:
+                pass  # Some kernels have a test of their own that always skips.
+            elif indent:
                 counts[suite] = counts.get(suite, 0) + 1
                 failed |= bool(problem)
                 yield f"{suite}.{name}", problem

@@ -53,7 +53,8 @@ PROGRAMS = {
     "btop": ("vt220", "btop"),
     "htop": ("vt220", "htop"),
     "mc": ("vt220", "mc --nosubshell /usr /etc"),
-    "neovim": ("vt220", "nvim --clean menu -c 'normal jVj'"),
+    # It shows a selection by colour alone, and sends none to a type that has no colours.
+    "neovim": ("vt220", "env TERM=xterm-256color nvim --cmd 'set notermguicolors' --clean menu -c 'normal jVj'"),
 }
 IN_THE_MANUAL = ("btop", "mc")
 
@@ -69,21 +70,9 @@ class Xterm:
         server = self.start("Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", size)
         self.display = f":{int(server.stdout.readline() if server.stdout else 0)}"
         self.start(
-            *(
-                "env",
-                "LC_ALL=C",
-                "xterm",
-                "-display",
-                self.display,
-                "-ti",
-                model,
-                "-cm",
-                "+u8",
-                "+lc",
-                "-wc",
-                "-fn",
-                FONT,
-            ),
+            *("env", "LC_ALL=C", "xterm", "-display", self.display, "-ti", model, "-cm", "+lc", "-wc", "-fn", FONT),
+            # xterm has a VT52's graphics only in this mode, which makes no difference to ASCII.
+            "-u8" if model == "vt52" else "+u8",
             *("-geometry", f"{columns}x{rows}+0+0", "-b", "4", "-bw", "0", "-bg", "black", "-fg", "#ffb000"),
             *("-e", "sh", "-c", f"tty >{name}; exec sleep infinity"),
         )
@@ -162,15 +151,19 @@ def take_program(name: str, model: str, command: str) -> None:
         home = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
         (home / "menu").write_text(MENU)
         xterm = Xterm(cleanup, model, 80, 24)
-        # The names of this machine and its processes stay out of the picture.
-        script = f"cd; mount -t proc proc /proc; hostname gls; exec {command}"
-        xterm.start(
-            *("env", f"HOME={home}", f"{BUILD}/target/release/glsrun", "--relay", "-F", os.ttyname(xterm.line), model),
-            *("--", "unshare", "--pid", "--uts", "--mount", "--kill-child", "sh", "-c", script),
-        )
         # A VT52 cannot say when it has drawn all, and a monitor needs time to have a graph.
-        time.sleep(12 if name == "btop" else 4)
+        seconds = 20 if name == "btop" else 5
+        # The names of this machine and its processes stay out of the picture.
+        script = f"cd && mount --make-private /proc && mount -t proc proc /proc && hostname gls && exec {command}"
+        program = xterm.start(
+            *("env", f"HOME={home}", f"{BUILD}/target/release/glsrun", "--relay", "-F", os.ttyname(xterm.line), model),
+            *("--", "timeout", "--foreground", "--signal=KILL", str(seconds + 3)),
+            *("unshare", "--pid", "--uts", "--mount", "--propagation=unchanged", "--kill-child", "sh", "-c", script),
+        )
+        time.sleep(seconds)
         xterm.photograph(picture)
+        if program.poll() is not None:
+            raise HarnessError(f"{name} has ended; {picture} may show why")
     say(f"wrote {picture}")
 
 

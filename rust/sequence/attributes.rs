@@ -26,7 +26,7 @@ pub(crate) struct Attributes {
 }
 
 /// Returns the attributes that a parameter clears and those that it sets, unless it is unknown.
-#[inline(always)]
+#[inline]
 fn effect(parameter: &Parameter<'_>) -> Option<(u16, u16)> {
     Some(match *parameter {
         Parameter::Plain(value, _) => match value {
@@ -84,10 +84,6 @@ impl Attributes {
         has_off: bool,
         sink: &mut Sink<'_>,
     ) {
-        // Half of all SGRs are resets, and most of those only end a colour.
-        if matches!(list, [] | [b'0']) && self.shown == CLEAN {
-            return self.wanted = 0;
-        }
         let was_as_wanted = self.shown & ALL == self.wanted;
         let [mut has_reset, mut has_off_code, mut has_others, mut has_colour] = [false; 4];
         let (mut parameters, mut since_reset) = (Parameters::new(list), Parameters::new(list));

@@ -65,7 +65,7 @@ impl<'a> Parameters<'a> {
 impl<'a> Iterator for Parameters<'a> {
     type Item = Parameter<'a>;
 
-    #[inline(always)]
+    #[inline]
     fn next(&mut self) -> Option<Parameter<'a>> {
         let field = self.field(b';')?;
         Some(match number(field) {

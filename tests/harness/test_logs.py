@@ -38,6 +38,9 @@ class Ktap(unittest.TestCase):
         results = list(ktap.results(PASSING, ktap.declared_suites([SOURCE])))
         self.assertEqual(results, [("gls_sample.first", ""), ("gls_sample.second", "")])
 
+    def test_a_skip_in_the_kernels_own_suite_is_no_failure(self):
+        self.assertEqual(failures("    # Subtest: own\n    ok 1 disabled # SKIP\nok 1 own\n" + PASSING), [])
+
     def test_a_failing_test_counts_once(self):
         log = PASSING.replace("ok 2", "not ok 2").replace("ok 1 gls", "not ok 1 gls")
         self.assertEqual(failures(log), ["gls_sample.second"])
