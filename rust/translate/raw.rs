@@ -18,7 +18,8 @@ pub(super) struct Raw {
     step: u16,
     end: u16,
     again: u16,
-    rounds: u16,
+    /// How often those come after this time.
+    repeats: u8,
 }
 
 /// What some bytes start with.
@@ -117,8 +118,8 @@ impl Raw {
 
     fn end_step(&mut self) {
         self.step = self.step.saturating_sub(Step::SIZE as u16);
-        if !self.is_command() && self.rounds > 1 {
-            (self.step, self.rounds) = (self.again, self.rounds - 1);
+        if !self.is_command() && self.repeats > 0 {
+            (self.step, self.repeats) = (self.again, self.repeats - 1);
         }
     }
 
@@ -167,14 +168,15 @@ impl Raw {
                 self.product = self.product.saturating_mul(length);
             }
             Some(Step::Repeat(size)) => {
-                let first = (self.number >> 16) as u8;
-                self.rounds = match size {
-                    1 => byte.into(),
-                    _ => byte.checked_sub(first).map_or(0, |it| u16::from(it) + 1),
+                let first = if size == 1 {
+                    1
+                } else {
+                    (self.number >> 16) as u8
                 };
                 self.again = self.step.saturating_sub(Step::SIZE as u16);
-                if self.rounds == 0 {
-                    self.step = self.end;
+                match byte.checked_sub(first) {
+                    Some(repeats) => self.repeats = repeats,
+                    None => (self.step, self.repeats) = (self.end, 0),
                 }
             }
             _ => (),

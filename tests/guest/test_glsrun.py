@@ -163,6 +163,11 @@ class OnAPty:
 class Relay(OnAPty, unittest.TestCase):
     OPTIONS = ("--relay",)
 
+    def test_another_user_on_its_terminal_cannot_change_it(self):
+        process = self.start(f"setpriv --reuid {USER} glsstty cp866 || printf 'д!'")
+        self.terminal.expect(b"\xc4!")
+        self.assert_ends(process, 0)
+
     def test_with_no_terminal_the_streams_are_the_device(self):
         output = run("glsrun", "koi8-r", "--", "sh", "-c", "od -An -tx1; echo да", stdin=b"\xc4")
         self.assertEqual(output, b"\xc4 d0 b4\r\n\xc4\xc1\r\n")
