@@ -135,6 +135,16 @@ class WithTheModule(EitherWay, Port):
         self.leave(r'ioctl(0, TIOCSETD, b"\x1b\0\0\0")')
         self.assert_login("module")
 
+    def test_the_prompt_has_its_settings_however_late_the_holder_is(self):
+        machine.run(SET_UP)
+        self.log_in()
+        before = self.ask(b"$(stty -g)")
+        machine.run(f"systemctl kill --signal=STOP {HOLDER}")
+        terminal.send(b"stty -clocal; exit\r")
+        self.log_in()
+        self.assertEqual(self.ask(b"$(stty -g)"), before)
+        machine.run(f"systemctl kill --signal=CONT {HOLDER}")
+
     def test_a_faulty_file_costs_only_what_is_faulty(self):
         machine.run(SET_UP)
         for lines, way, cause in (

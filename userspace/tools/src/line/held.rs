@@ -37,6 +37,7 @@ pub struct Held {
     size: Option<Winsize>,
     /// `login` has given the port to a user, and this is whether it ignored the carrier until then.
     lent: Option<bool>,
+    restores_termios: bool,
 }
 
 /// What ended a wait.
@@ -64,8 +65,15 @@ impl Held {
             watcher: watch(device).ok(),
             size: termios::tcgetwinsize(&line).ok(),
             lent: None,
+            restores_termios: true,
             line: Some(line),
         }
+    }
+
+    /// Leaves the termios to the next getty. Two that restored it at once would undo each other's work.
+    pub fn leaving_termios(mut self) -> Self {
+        self.restores_termios = false;
+        self
     }
 
     /// Returns the line each time that it may have lost its discipline, and nothing once `stop` is
@@ -157,7 +165,8 @@ impl Held {
         line.reset_after_hangup();
         let lent = self.lent.take();
         // Without CLOCAL, opening a terminal that has no carrier wire would wait for ever.
-        if let (Some(true), Ok(mut settings)) = (lent, termios::tcgetattr(&line)) {
+        let was_local = lent == Some(true) && self.restores_termios;
+        if let (true, Ok(mut settings)) = (was_local, termios::tcgetattr(&line)) {
             settings.control_modes |= ControlModes::CLOCAL;
             let _ = termios::tcsetattr(&line, OptionalActions::Now, &settings);
         }

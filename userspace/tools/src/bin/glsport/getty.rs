@@ -23,11 +23,11 @@ pub const DISPLACED: &str = "/run/gls/displaced";
 const FOUND: &str = "/run/gls/found";
 const LOCKS: &str = "/run/gls/locks";
 
-fn record(directory: &str, name: &Port) -> PathBuf {
+pub fn record(directory: &str, name: &Port) -> PathBuf {
     Path::new(directory).join(name.instance())
 }
 
-fn write(path: &Path, text: &str) -> io::Result<()> {
+pub fn write(path: &Path, text: &str) -> io::Result<()> {
     fs::create_dir_all(path.parent().unwrap_or(path))?;
     fs::write(path, text)
 }

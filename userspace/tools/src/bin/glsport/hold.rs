@@ -24,9 +24,13 @@ pub fn run(port: &Port) -> Result<()> {
     }
 }
 
+fn has_crashed(port: &Port) -> bool {
+    property(&port.unit(), "NRestarts").is_some_and(|count| count != "0")
+}
+
 /// A getty that is there already has the old settings. A crash of ours is no reason to end its session.
 fn renew_getty(port: &Port) {
-    if property(&port.unit(), "NRestarts").is_none_or(|count| count == "0") {
+    if !has_crashed(port) {
         let restart = systemctl(&["try-restart", "--no-block", &port.getty_unit()]);
         restart.err().inspect(|error| note(error));
     }
@@ -56,7 +60,10 @@ fn hold_for_login(port: &Port, file: &PortFile) -> Result<()> {
     login::frame(&line, file);
     Way::for_login(port, file).record(port);
 
-    let mut held = Held::new(&port.device(), line);
+    if !has_crashed(port) {
+        login::note_carrier(port, &line);
+    }
+    let mut held = Held::new(&port.device(), line).leaving_termios();
     renew_getty(port);
     let stop = Signals::catch(&[libc::SIGTERM, libc::SIGINT]).context("cannot catch signals")?;
     announce_ready().context("cannot write to NOTIFY_SOCKET")?;
