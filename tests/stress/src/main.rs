@@ -90,7 +90,7 @@ fn main() -> Result<()> {
 
     let mut rng = Rng::with_seed(options.seed);
     let duration = Duration::from_secs(options.seconds);
-    let length = (duration / 4).min(LONGEST_STORM);
+    let mut length = (duration / 4).min(LONGEST_STORM);
     let start = Instant::now();
     let mut rounds = 0;
     while start.elapsed() < duration
@@ -98,6 +98,10 @@ fn main() -> Result<()> {
     {
         round(&world, &mut rng, options.threads, length)?;
         rounds += 1;
+        // On a busy host no short storm loads enough tables to evict one.
+        if start.elapsed() >= duration {
+            length = (length * 2).min(LONGEST_STORM);
+        }
     }
 
     print!("{}", world.tally);
