@@ -86,7 +86,8 @@ class Programs(LineTest):
     def test_vi_shows_edits_and_saves(self):
         file = self.directory / "file"
         file.write_text(f"{self.WORD}\n")
-        vi = self.start("vi", "-u", "NONE", "-n", "file")
+        # Not `vi`, which is whichever editor was installed last.
+        vi = self.start("vim.tiny", "-u", "NONE", "-n", "file")
         self.assertIn(self.WORD, self.redrawn_text())
         # Delete the first letter, add a line with a slip in it, and redraw.
         self.type(f"xo{self.OTHER_WORD}{self.WORD[0]}\b.\x1b\x0c")

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: MIT OR GPL-2.0
 """A real systemd, as the first process of a namespace, with the units of this checkout."""
 
-import shutil
 import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,9 +15,9 @@ ALIAS = "/dev/serial0"
 BOOT = r"""
 set -e
 bin=$(dirname "$(readlink -f "$(command -v glsport)")")
-cp -a /etc /run/etc
-mount --bind /run/etc /etc
 mount -t tmpfs run /run
+mkdir -p /run/etc/{upper,work}
+mount -t overlay -o lowerdir=/etc,upperdir=/run/etc/upper,workdir=/run/etc/work etc /etc
 for directory in /etc/systemd/system /usr/lib/systemd/system-generators /usr/lib/systemd/system/*.wants; do
     mount -t tmpfs empty "$directory"
 done
@@ -72,11 +71,13 @@ def booted() -> Iterator[Systemd]:
             try:
                 children = Path(f"/proc/{namespace.pid}/task/{namespace.pid}/children")
                 wait_until(children.read_text, "the namespace has a process")
-                systemd = Systemd(children.read_text().strip())
+                pid = children.read_text().strip()
+                # Asking with systemctl meanwhile would take half of an emulated CPU from the boot.
+                wait_until(Path(f"/proc/{pid}/root/run/systemd/journal/kernel-seqnum").exists, "journald runs")
+                systemd = Systemd(pid)
                 systemd.wait_for("systemctl is-active multi-user.target", "active")
                 yield systemd
             finally:
                 namespace.kill()
     finally:
         Path(ALIAS).unlink()
-        shutil.rmtree("/run/etc", ignore_errors=True)
