@@ -5,7 +5,7 @@ import os
 import unittest
 from pathlib import Path
 
-from support import PASSWORD, UART, USER, module_users, reload_module, run, systemd, wait_until
+from support import ARCH, PASSWORD, UART, USER, module_users, reload_module, run, systemd, wait_until
 from support.commands import Pty
 from support.terminal import Terminal
 
@@ -141,6 +141,11 @@ class WithTheModule(EitherWay, Port):
         before = self.ask(b"$(stty -g)")
         machine.run(f"systemctl kill --signal=STOP {HOLDER}")
         terminal.send(b"stty -clocal; exit\r")
+        if ARCH == "arm64":
+            # QEMU's PL011 has no carrier, like a three-wire cable, so systemd's open waits for the holder.
+            waits = f"cat /proc/$(systemctl show --value -p ControlPID {GETTY})/wchan"
+            machine.wait_for(waits, "tty_port_block_til_ready")
+            machine.run(f"systemctl kill --kill-whom=main --signal=CONT {HOLDER}")
         self.log_in()
         self.assertEqual(self.ask(b"$(stty -g)"), before)
         machine.run(f"systemctl kill --signal=CONT {HOLDER}")

@@ -174,6 +174,19 @@ impl Line {
         }
     }
 
+    /// Whether DCD is up. It is an error if the driver has no modem lines.
+    pub fn has_carrier(&self) -> Result<bool, Errno> {
+        // SAFETY: the request takes an int.
+        let wires: c_int = unsafe { self.exchange(libc::TIOCMGET as _, 0) }?;
+        Ok(wires & libc::TIOCM_CAR != 0)
+    }
+
+    /// Hangs the line up for all who have it open, which takes root.
+    pub fn hang_up(&self) -> Result<(), Errno> {
+        // SAFETY: the request takes nothing.
+        unsafe { self.exchange(libc::TIOCVHANGUP as _, 0) }.map(drop)
+    }
+
     /// How many bytes the driver has yet to send.
     pub fn unsent(&self) -> Result<c_int, Errno> {
         // SAFETY: the request takes an int.

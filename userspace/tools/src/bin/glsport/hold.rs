@@ -13,7 +13,7 @@ use crate::config::{self, PortFile};
 use crate::port::Port;
 use crate::systemd::{property, systemctl};
 use crate::way::{self, Way};
-use crate::{getty, login, note};
+use crate::{carrier, getty, login, note};
 
 pub fn run(port: &Port) -> Result<()> {
     let file = PortFile::salvage(&config::port_path(port));
@@ -61,12 +61,15 @@ fn hold_for_login(port: &Port, file: &PortFile) -> Result<()> {
     Way::for_login(port, file).record(port);
 
     if !has_crashed(port) {
-        login::note_carrier(port, &line);
+        carrier::note(port, &line);
     }
+    carrier::stop_waiting(port, &line);
     let mut held = Held::new(&port.device(), line).leaving_termios();
     renew_getty(port);
     let stop = Signals::catch(&[libc::SIGTERM, libc::SIGINT]).context("cannot catch signals")?;
     announce_ready().context("cannot write to NOTIFY_SOCKET")?;
-    while held.next(&stop)?.is_some() {}
+    while let Some(line) = held.next(&stop)? {
+        carrier::stop_waiting(port, line);
+    }
     held.detach().map(drop)
 }

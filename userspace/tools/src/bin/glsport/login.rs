@@ -3,20 +3,17 @@
 //! What a port's getty unit runs. This may be the only terminal from which a fault can be mended,
 //! so no fault ends either job.
 
-use std::fs;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
 use anyhow::{Context, Result};
 use gls_tools::cli::printing::shell_word;
 use gls_tools::line::Line;
-use rustix::termios::{self, ControlModes, OptionalActions};
 
 use crate::config::{self, PortFile};
-use crate::getty::{record, write};
-use crate::note;
 use crate::port::Port;
 use crate::way::{self, Way};
+use crate::{carrier, note};
 
 /// What systemd tells a service, and `login -p` would pass on to the shell.
 const SERVICE_VARIABLES: [&str; 5] = [
@@ -26,20 +23,6 @@ const SERVICE_VARIABLES: [&str; 5] = [
     "MEMORY_PRESSURE_WRITE",
     "SYSTEMD_EXEC_PID",
 ];
-
-/// Has a file for each port that ignored the carrier when its service started.
-const LOCAL: &str = "/run/gls/local";
-
-/// Notes whether the port has CLOCAL, which no setting gives and a user can take away.
-pub fn note_carrier(port: &Port, line: &Line) {
-    let is_local =
-        termios::tcgetattr(line).is_ok_and(|it| it.control_modes.contains(ControlModes::CLOCAL));
-    // Without the record the port only keeps what it has.
-    let _ = match is_local {
-        true => write(&record(LOCAL, port), ""),
-        false => fs::remove_file(record(LOCAL, port)),
-    };
-}
 
 /// Gives the line the file's speed and framing. If those are in doubt, it keeps what it has.
 pub fn frame(line: &Line, file: &PortFile) {
@@ -64,10 +47,7 @@ pub fn restore(port: &Port) -> Result<()> {
         .args(["-drain", "sane"])
         .output();
     frame(&line, &file);
-    if let (true, Ok(mut settings)) = (record(LOCAL, port).exists(), termios::tcgetattr(&line)) {
-        settings.control_modes |= ControlModes::CLOCAL;
-        let _ = termios::tcsetattr(&line, OptionalActions::Now, &settings);
-    }
+    carrier::restore(port, &line);
     // The getty tries again, and says why if that fails too.
     let _ = way::select(port, &file.settings);
     Ok(())

@@ -3,6 +3,7 @@
 //! `glsport`: sets up serial ports for good, and does the work of their systemd units.
 
 mod admin;
+mod carrier;
 mod check;
 mod config;
 mod defaults;
