@@ -18,7 +18,7 @@ use anyhow::{anyhow, bail, Context, Result};
 use gls_core::table::Name;
 use rustix::fs::{FileType, Mode, OFlags};
 use rustix::io::Errno;
-use rustix::termios::{self, Action, ControlModes, Winsize};
+use rustix::termios::{self, Action, ControlModes, OptionalActions, Winsize};
 
 use crate::machine;
 pub use held::Held;
@@ -270,6 +270,18 @@ impl Line {
     pub fn reset_after_hangup(&self) {
         self.reset();
         let _ = [Action::OOff, Action::OOn].map(|action| termios::tcflow(self, action));
+    }
+
+    /// Whether the line has CLOCAL.
+    pub fn ignores_carrier(&self) -> bool {
+        termios::tcgetattr(self).is_ok_and(|it| it.control_modes.contains(ControlModes::CLOCAL))
+    }
+
+    /// Sets CLOCAL.
+    pub fn ignore_carrier(&self) -> Result<(), Errno> {
+        let mut settings = termios::tcgetattr(self)?;
+        settings.control_modes |= ControlModes::CLOCAL;
+        termios::tcsetattr(self, OptionalActions::Now, &settings)
     }
 
     /// The error for a request that failed in a way that any request can.

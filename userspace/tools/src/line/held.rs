@@ -15,7 +15,7 @@ use anyhow::{bail, Result};
 use rustix::event::{poll, PollFd, PollFlags, Timespec};
 use rustix::fs::inotify::{self, CreateFlags, ReadFlags, WatchFlags};
 use rustix::io::{retry_on_intr, Errno};
-use rustix::termios::{self, ControlModes, OptionalActions, QueueSelector, Winsize};
+use rustix::termios::{self, QueueSelector, Winsize};
 
 use super::{holders, Line};
 use crate::cli::signals::Signals;
@@ -137,8 +137,7 @@ impl Held {
     fn note_owner(&mut self) {
         let is_users = |line: &&Line| rustix::fs::fstat(line).is_ok_and(|it| it.st_uid != 0);
         if let (Some(line), None) = (self.line.as_ref().filter(is_users), self.lent) {
-            let modes = termios::tcgetattr(line).map(|it| it.control_modes);
-            self.lent = Some(modes.is_ok_and(|it| it.contains(ControlModes::CLOCAL)));
+            self.lent = Some(line.ignores_carrier());
             self.size = termios::tcgetwinsize(line).ok();
         }
     }
@@ -165,10 +164,8 @@ impl Held {
         line.reset_after_hangup();
         let lent = self.lent.take();
         // Without CLOCAL, opening a terminal that has no carrier wire would wait for ever.
-        let was_local = lent == Some(true) && self.restores_termios;
-        if let (true, Ok(mut settings)) = (was_local, termios::tcgetattr(&line)) {
-            settings.control_modes |= ControlModes::CLOCAL;
-            let _ = termios::tcsetattr(&line, OptionalActions::Now, &settings);
+        if lent == Some(true) && self.restores_termios {
+            let _ = line.ignore_carrier();
         }
         // The hangup with which a login begins keeps the size that its getty has found.
         let is_changed = |size: &Winsize| termios::tcgetwinsize(&line).is_ok_and(|it| it != *size);

@@ -8,7 +8,6 @@
 use std::fs;
 
 use gls_tools::line::Line;
-use rustix::termios::{self, ControlModes, OptionalActions};
 
 use crate::getty::{record, write};
 use crate::port::Port;
@@ -18,10 +17,8 @@ const LOCAL: &str = "/run/gls/local";
 
 /// Notes whether the port has CLOCAL.
 pub fn note(port: &Port, line: &Line) {
-    let is_local =
-        termios::tcgetattr(line).is_ok_and(|it| it.control_modes.contains(ControlModes::CLOCAL));
     // Without the record the port only keeps what it has.
-    let _ = match is_local {
+    let _ = match line.ignores_carrier() {
         true => write(&record(LOCAL, port), ""),
         false => fs::remove_file(record(LOCAL, port)),
     };
@@ -29,13 +26,7 @@ pub fn note(port: &Port, line: &Line) {
 
 /// Sets CLOCAL if the port has lost it, and returns whether it did.
 pub fn restore(port: &Port, line: &Line) -> bool {
-    let Ok(mut settings) = termios::tcgetattr(line) else {
-        return false;
-    };
-    let is_lost =
-        record(LOCAL, port).exists() && !settings.control_modes.contains(ControlModes::CLOCAL);
-    settings.control_modes |= ControlModes::CLOCAL;
-    is_lost && termios::tcsetattr(line, OptionalActions::Now, &settings).is_ok()
+    record(LOCAL, port).exists() && !line.ignores_carrier() && line.ignore_carrier().is_ok()
 }
 
 /// Lets the getty open a port that has lost CLOCAL and has no carrier.

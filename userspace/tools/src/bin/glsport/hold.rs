@@ -24,16 +24,15 @@ pub fn run(port: &Port) -> Result<()> {
     }
 }
 
+/// A crash of ours is no reason to end a session, nor to take its settings for the port's own.
 fn has_crashed(port: &Port) -> bool {
     property(&port.unit(), "NRestarts").is_some_and(|count| count != "0")
 }
 
-/// A getty that is there already has the old settings. A crash of ours is no reason to end its session.
+/// A getty that is there already has the old settings.
 fn renew_getty(port: &Port) {
-    if !has_crashed(port) {
-        let restart = systemctl(&["try-restart", "--no-block", &port.getty_unit()]);
-        restart.err().inspect(|error| note(error));
-    }
+    let restart = systemctl(&["try-restart", "--no-block", &port.getty_unit()]);
+    restart.err().inspect(|error| note(error));
 }
 
 fn become_glsattach(port: &Port) -> Result<()> {
@@ -42,7 +41,9 @@ fn become_glsattach(port: &Port) -> Result<()> {
     file.check_table()?;
     way::check(port, &file.settings, false)?;
     Way::Module.record(port);
-    renew_getty(port);
+    if !has_crashed(port) {
+        renew_getty(port);
+    }
     let mut glsattach = way::sibling("glsattach")?;
     glsattach
         .arg("--foreground")
@@ -60,12 +61,15 @@ fn hold_for_login(port: &Port, file: &PortFile) -> Result<()> {
     login::frame(&line, file);
     Way::for_login(port, file).record(port);
 
-    if !has_crashed(port) {
+    let is_fresh = !has_crashed(port);
+    if is_fresh {
         carrier::note(port, &line);
     }
     carrier::stop_waiting(port, &line);
     let mut held = Held::new(&port.device(), line).leaving_termios();
-    renew_getty(port);
+    if is_fresh {
+        renew_getty(port);
+    }
     let stop = Signals::catch(&[libc::SIGTERM, libc::SIGINT]).context("cannot catch signals")?;
     announce_ready().context("cannot write to NOTIFY_SOCKET")?;
     while let Some(line) = held.next(&stop)? {

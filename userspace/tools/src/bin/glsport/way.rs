@@ -3,7 +3,6 @@
 //! The ways to translate a port, and the record of which one it has.
 
 use std::fs;
-use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{ensure, Context, Result};
@@ -13,7 +12,7 @@ use gls_tools::line::Line;
 use crate::config::PortFile;
 use crate::port::Port;
 use crate::settings::Settings;
-use crate::{note, systemd};
+use crate::{getty, note, systemd};
 
 const RECORDS: &str = "/run/gls";
 
@@ -117,8 +116,7 @@ impl Way {
         };
         note(&story);
         let text = format!("{name}\n{story}");
-        let written = fs::create_dir_all(RECORDS).and_then(|()| fs::write(record_of(port), text));
-        if let Err(error) = written {
+        if let Err(error) = getty::write(&getty::record(RECORDS, port), &text) {
             note(format_args!("cannot write to {RECORDS}: {error}"));
         }
     }
@@ -126,11 +124,7 @@ impl Way {
 
 /// Returns the name of the port's way, and what was said of it.
 pub fn recorded(port: &Port) -> Option<(String, String)> {
-    let text = fs::read_to_string(record_of(port)).ok()?;
+    let text = fs::read_to_string(getty::record(RECORDS, port)).ok()?;
     let (name, story) = text.split_once('\n').unwrap_or((&text, ""));
     Some((name.into(), story.into()))
-}
-
-fn record_of(port: &Port) -> PathBuf {
-    Path::new(RECORDS).join(port.instance())
 }
