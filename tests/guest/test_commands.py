@@ -122,6 +122,21 @@ class Registry(CommandTest):
         self.succeeds("glsstty", "-F", second.name, "koi8-r")
         self.assertCountEqual(loaded(), [SMALL[0], *SMALL[2:], "koi8-r"])
 
+    def test_no_table_displaces_one_that_is_named_with_it(self):
+        self.fails("all 16", "glsstty", "--load", *SMALL, "koi8-r")
+        self.assertEqual(loaded(), SMALL)
+        run("glsstty", "--load", "koi8-r", SMALL[0])
+        self.assertCountEqual(loaded(), [SMALL[0], *SMALL[2:], "koi8-r"])
+
+    def test_nor_does_it_take_that_ones_bytes(self):
+        big, other = self.compile_big("big"), self.compile_big("other")
+        self.fails("8192-byte budget", "glsstty", "--load", big, other)
+        self.assertEqual(loaded(), ["big"])
+        run("glsstty", "--unload", big)
+        self.succeeds("glsstty", "--load", "koi8-r", big)
+        run("glsstty", "--load", other, "koi8-r")
+        self.assertEqual(loaded(), ["koi8-r", "other"])
+
     def test_with_all_selected_a_line_can_only_trade_its_own(self):
         for table in SMALL:
             pty = self.pty()

@@ -10,7 +10,6 @@ use std::path::Path;
 use anyhow::{anyhow, bail, Result};
 use gls_core::registry::{BUDGET, MAX_TABLES};
 use gls_core::table::Name;
-use gls_tables::Compiled;
 use rustix::io::Errno;
 
 use crate::device::{Description, Device, Reach};
@@ -45,7 +44,7 @@ pub fn change(
 pub fn select(line: &Tty, device: &Device) -> Result<()> {
     line.attach_for(|| {
         for _ in 0..ATTEMPTS {
-            match line.select(&load(line, device)?, device.compiled.table().timeout()) {
+            match line.select(&load(line, device, &[])?, device.compiled.table().timeout()) {
                 Err(Errno::NXIO) => continue,
                 outcome => outcome.map_err(|errno| line.failure("select a table on", errno))?,
             }
@@ -57,63 +56,61 @@ pub fn select(line: &Tty, device: &Device) -> Result<()> {
 }
 
 /// Makes sure that an up-to-date copy of its table is loaded, and returns its name. To make room it
-/// may unload a table that no line but `line` has selected.
-pub fn load(line: &Tty, device: &Device) -> Result<Name> {
-    let compiled = &device.compiled;
+/// may unload tables that no line but `line` has selected, and that are not for `kept`. The module
+/// would make room too, but knows nothing of those.
+pub fn load(line: &Tty, device: &Device, kept: &[&Device]) -> Result<Name> {
+    let (compiled, size) = (&device.compiled, device.compiled.bytes().len());
     for _ in 0..ATTEMPTS {
         let (tables, own) = (line.loaded()?, line.current().ok().flatten());
         if let Some(copy) = tables.iter().find(|it| compiled.is_copy(&it.name)) {
             return Ok(copy.name);
         }
         let is_own = |it: &Loaded| own.is_some_and(|name| name.codeid() == it.name.codeid());
-        // No other line has a spare one selected.
-        let (spare, pinned): (Vec<_>, Vec<_>) =
-            tables.iter().partition(|it| it.lines <= is_own(it).into());
-        let is_stale = |it: &&Loaded| it.name.codeid() == compiled.name().codeid();
+        let is_kept = |it: &Loaded| kept.iter().any(|other| other.compiled.is_copy(&it.name));
+        let is_spare = |it: &Loaded| it.lines <= is_own(it).into() && !is_kept(it);
+        let (spare, pinned): (Vec<_>, Vec<_>) = tables.iter().copied().partition(is_spare);
+        // Nothing is to be unloaded in vain.
+        if let Some(cause) = lack_of_room(size, &pinned) {
+            bail!(
+                "no room for {}: {cause}; see `glsstty --loaded`, and free one with `glsstty -F DEVICE off` or `glsstty --force --unload TABLE`",
+                label(&compiled.name())
+            );
+        }
+        let is_stale = |it: &Loaded| it.name.codeid() == compiled.name().codeid();
         // Lines that use the old version keep it, and the new one goes in beside it.
         let beside = pinned.iter().any(is_stale).then(|| compiled.as_revision());
         let beside = beside.transpose()?;
         let candidate = beside.as_ref().unwrap_or(compiled);
 
-        let errno = match line.load(candidate) {
-            Ok(()) => return Ok(candidate.name()),
-            Err(errno @ (Errno::EXIST | Errno::NOSPC | Errno::NOMEM)) => errno,
+        let must_go = |it: &&Loaded| {
+            is_stale(it)
+                || is_own(it) && lack_of_room(size, &[&pinned[..], &[**it]].concat()).is_some()
+        };
+        // After those, the least recently used, and the line's own last.
+        let oldest = lack_of_room(size, &tables).and(spare.iter().min_by_key(|it| it.lines));
+        let outcome = match spare.iter().find(must_go).or(oldest) {
+            Some(table) => line.unload(&table.name).map(|()| None),
+            None => line.load(candidate).map(|()| Some(candidate.name())),
+        };
+        match outcome {
+            Ok(Some(name)) => return Ok(name),
+            Ok(None) | Err(Errno::NXIO | Errno::BUSY | Errno::EXIST | Errno::NOSPC) => (),
             Err(errno) => return Err(refusal(line, device, &tables, errno)),
-        };
-        let free = room_for(compiled, &pinned)?;
-        let mut spare = spare.into_iter();
-        let victim = match errno {
-            Errno::EXIST => spare.find(is_stale),
-            // The least recently used, and the line's own last.
-            Errno::NOSPC => spare.min_by_key(|it| it.lines),
-            // The module evicts the unselected, so only the line's own can be in the way.
-            _ => spare.find(|it| it.lines > 0 && it.size + compiled.bytes().len() > free),
-        };
-        match victim.map(|table| line.unload(&table.name)) {
-            None if errno == Errno::NOMEM => return Err(refusal(line, device, &tables, errno)),
-            None | Some(Ok(()) | Err(Errno::NXIO | Errno::BUSY)) => {}
-            Some(Err(errno)) => return Err(line.failure("make room for a table through", errno)),
         }
     }
     bail!(CONTENDED)
 }
 
-/// Returns how many bytes the `pinned` tables leave. It fails if `compiled` cannot fit beside them, so
-/// that nothing is unloaded in vain.
-fn room_for(compiled: &Compiled, pinned: &[&Loaded]) -> Result<usize> {
-    let free = BUDGET.saturating_sub(pinned.iter().map(|table| table.size).sum());
-    let size = compiled.bytes().len();
-    let cause = if pinned.len() >= MAX_TABLES {
-        format!("other lines have all {MAX_TABLES} loaded tables selected")
-    } else if size > free {
-        format!("it takes {size} bytes, and other lines' tables leave {free} of the {BUDGET}-byte budget")
-    } else {
-        return Ok(free);
-    };
-    bail!(
-        "no room for {}: {cause}; see `glsstty --loaded`, and free one with `glsstty -F DEVICE off` or `glsstty --force --unload TABLE`",
-        label(&compiled.name())
-    )
+/// Returns why a table of that `size` does not fit beside `others`, unless it does.
+fn lack_of_room(size: usize, others: &[Loaded]) -> Option<String> {
+    const WANTED: &str = "selected on other lines or named with it";
+    let free = BUDGET.saturating_sub(others.iter().map(|table| table.size).sum());
+    if others.len() >= MAX_TABLES {
+        return Some(format!("all {MAX_TABLES} loaded tables are {WANTED}"));
+    }
+    (size > free).then(|| {
+        format!("it takes {size} bytes, and the tables that are {WANTED} leave {free} of the {BUDGET}-byte budget")
+    })
 }
 
 /// Returns the command that loads the device's table.
@@ -132,11 +129,9 @@ fn load_command(Device { description, .. }: &Device) -> String {
 }
 
 fn refusal(line: &Tty, device: &Device, tables: &[Loaded], errno: Errno) -> anyhow::Error {
-    let (table, codeid) = (
-        label(&device.compiled.name()),
-        device.compiled.name().codeid(),
-    );
-    let state = match tables.iter().any(|it| it.name.codeid() == codeid) {
+    let name = device.compiled.name();
+    let table = label(&name);
+    let state = match tables.iter().any(|it| it.name.codeid() == name.codeid()) {
         true => "loaded in a version that is out of date",
         false => "not loaded",
     };
@@ -153,6 +148,6 @@ fn refusal(line: &Tty, device: &Device, tables: &[Loaded], errno: Errno) -> anyh
                  check that it is of the same release as these commands"
             )
         }
-        _ => anyhow!(errno).context(format!("cannot load {table}")),
+        _ => line.failure(&format!("load {table} through"), errno),
     }
 }

@@ -8,7 +8,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 
-use super::config::{self, PortFile, TablesFile};
+use super::config::{self, PortFile};
 use super::port::Port;
 use crate::device::Reach;
 use crate::printing::{note, print, printable};
@@ -59,9 +59,10 @@ fn check_port(path: &Path) -> Result<Vec<String>> {
 }
 
 fn check_tables(path: &Path) -> Result<Vec<String>> {
-    let file = TablesFile::read(path)?;
-    for device in file.tables {
+    let devices = config::read_tables(path)?;
+    for device in devices.iter().flatten() {
         print(device.description.words(Reach::Text).join(" ") + "\n")?;
     }
-    Ok(file.faults)
+    let faults = devices.into_iter().filter_map(Result::err);
+    Ok(faults.map(|it| it.to_string()).collect())
 }

@@ -14,7 +14,7 @@ use std::{env, fs, io};
 use anyhow::{anyhow, ensure, Context, Result};
 pub use port_file::PortFile;
 pub use settings::{check_screen, complete, names_device, text, warning};
-pub use tables::TablesFile;
+pub use tables::read_tables;
 
 use super::port::Port;
 use gls_tables::source;

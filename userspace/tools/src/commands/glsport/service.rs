@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use anyhow::{ensure, Result};
 
-use super::config::{self, PortFile, TablesFile};
+use super::config::{self, PortFile};
 use super::port::Port;
 use super::records::LOCAL;
 use super::{getty, login, misused, systemd, translation};
@@ -88,17 +88,12 @@ fn hold(port: &Port) -> Result<()> {
 }
 
 fn load_tables() -> Result<ExitCode> {
-    let file = TablesFile::read(&config::tables_path())?;
-    let mut faults = file.faults;
-    match (!file.tables.is_empty()).then(Tty::private) {
-        None => (),
+    let devices = config::read_tables(&config::tables_path())?;
+    match devices.iter().any(Result::is_ok).then(Tty::private) {
+        Some(Ok(line)) => return Ok(glsstty::registry::load_all(&line, &devices)),
         // That is no failure: the relay needs no loaded table.
         Some(Err(_)) => note!("no table is loaded, as the gls module is not; {WITHOUT_MODULE}"),
-        Some(Ok(line)) => {
-            let load = |device| glsstty::registry::load_one(&line, device).err();
-            let errors = file.tables.iter().filter_map(load);
-            faults.extend(errors.map(|it| format!("{it:#}")));
-        }
+        None => (),
     }
-    Ok(note_all(faults))
+    Ok(note_all(devices.into_iter().filter_map(Result::err)))
 }

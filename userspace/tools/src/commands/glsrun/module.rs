@@ -53,7 +53,7 @@ impl<'a> Selection<'a> {
             .map_err(|errno| line.failure("read the state of", errno))?;
         // Attaching drops what has been typed ahead, so first see that it will be of use.
         if before.is_none() {
-            selection::load(&Tty::private()?, device)?;
+            selection::load(&Tty::private()?, device, &[])?;
         }
         let termios = line.settings()?;
         let no_size =

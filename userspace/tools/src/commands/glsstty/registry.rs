@@ -22,14 +22,30 @@ pub fn open(device: Option<&Path>) -> Result<Tty> {
 pub fn load(device: Option<&Path>, tables: &[PathBuf], options: &Description) -> Result<ExitCode> {
     // Loading can displace the table of the line that it goes through.
     let line = Tty::private().or_else(|error| open(device).map_err(|_| error))?;
-    let load = |table| load_one(&line, &options.with_table(table).complete()?);
-    Ok(note_all(tables.iter().map(load).filter_map(Result::err)))
+    let devices = tables.iter().map(|it| options.with_table(it).complete());
+    Ok(load_all(&line, &Vec::from_iter(devices)))
+}
+
+/// Loads the table of each sound one of `devices`, and none in place of another of them.
+pub fn load_all(line: &Tty, devices: &[Result<Device>]) -> ExitCode {
+    let sound = Vec::from_iter(devices.iter().flatten());
+    let refusals = Vec::from_iter(
+        sound
+            .iter()
+            .filter_map(|it| load_one(line, it, &sound).err()),
+    );
+    note_all(
+        devices
+            .iter()
+            .filter_map(|it| it.as_ref().err())
+            .chain(&refusals),
+    )
 }
 
 /// Loads a table, and says which others had to go for it.
-pub fn load_one(line: &Tty, device: &Device) -> Result<()> {
+fn load_one(line: &Tty, device: &Device, kept: &[&Device]) -> Result<()> {
     let before = line.loaded()?;
-    selection::load(line, device)?;
+    selection::load(line, device, kept)?;
     let after: Vec<_> = line.loaded()?.iter().map(|it| it.name.codeid()).collect();
     let is_gone = |it: &&Loaded| !after.contains(&it.name.codeid());
     for old in before.iter().filter(is_gone) {

@@ -6,7 +6,7 @@ use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
-use anyhow::{ensure, Result};
+use anyhow::{anyhow, bail, ensure, Context, Result};
 
 use super::at;
 use crate::device::{Description, Device};
@@ -15,39 +15,29 @@ use gls_tables::source;
 /// Only 16 can be loaded, and each takes time to make.
 const MAX_LISTED: usize = 64;
 
-/// A bad line or name does not keep the others from loading.
-#[derive(Default)]
-pub struct TablesFile {
-    pub tables: Vec<Device>,
-    pub faults: Vec<String>,
-}
-
-impl TablesFile {
-    pub fn read(path: &Path) -> Result<Self> {
-        let (mut file, mut listed) = (Self::default(), Vec::new());
-        for (text, line) in super::decode(path, &super::read(path)?)?.lines().zip(1..) {
-            match split(text) {
-                Ok(tables) => listed.extend(tables.into_iter().map(|it| (it, line))),
-                Err(fault) => file.faults.push(at(path, line, fault)),
-            }
+/// Returns each device, or the fault in its place. That does not keep the others from loading.
+pub fn read_tables(path: &Path) -> Result<Vec<Result<Device>>> {
+    let mut listed = Vec::new();
+    for (text, line) in super::decode(path, &super::read(path)?)?.lines().zip(1..) {
+        match split(text) {
+            Ok(tables) => listed.extend(tables.into_iter().map(|it| (line, Ok(it)))),
+            Err(fault) => listed.push((line, Err(fault))),
         }
-        ensure!(
-            listed.len() <= MAX_LISTED,
-            "{} names over {MAX_LISTED} tables, and only 16 can be loaded",
-            path.display()
-        );
-        for (description, line) in listed {
-            match description.complete() {
-                Ok(device) => file.tables.push(device),
-                Err(error) => file.faults.push(at(path, line, error)),
-            }
-        }
-        Ok(file)
     }
+    ensure!(
+        listed.iter().filter(|it| it.1.is_ok()).count() <= MAX_LISTED,
+        "{} names over {MAX_LISTED} tables, and only 16 can be loaded",
+        path.display()
+    );
+    let devices = listed.into_iter().map(|(line, description)| {
+        let device = description.and_then(|it| it.complete());
+        device.map_err(|error| anyhow!(at(path, line, error)))
+    });
+    Ok(devices.collect())
 }
 
 /// Returns the tables of `[--system SET] [--terminal TYPE] TABLE...`.
-fn split(line: &str) -> Result<Vec<Description>, String> {
+fn split(line: &str) -> Result<Vec<Description>> {
     let line = line.split('#').next().unwrap_or_default();
     let (mut words, mut given, mut names) =
         (line.split_whitespace(), Description::default(), Vec::new());
@@ -57,14 +47,14 @@ fn split(line: &str) -> Result<Vec<Description>, String> {
         let mut value = |what| {
             let mut values = [joined].into_iter().chain(&mut words);
             let value = values.find(|it| !["", "="].contains(it)).map(String::from);
-            value.ok_or(format!("{option} needs {what}, and then a table"))
+            value.with_context(|| format!("{option} needs {what}, and then a table"))
         };
         match &*option {
             "--system" => given.system = Some(value("a code set")?),
             "--terminal" => given.terminal = Some(value("a type")?),
             _ if word.starts_with('-') => {
                 let word = word.escape_debug();
-                return Err(format!("{word} is not an option; did you mean --system?"));
+                bail!("{word} is not an option; did you mean --system?");
             }
             _ => names.push(file_name(word)),
         }
