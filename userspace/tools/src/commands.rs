@@ -12,14 +12,14 @@ pub mod glsstty;
 
 mod ldattach;
 mod locale;
-pub(crate) mod machine;
+mod machine;
 mod options;
 
+use std::env;
 use std::process::{ExitCode, Termination};
 
 use anyhow::Result;
 use clap::builder::PossibleValuesParser;
-use clap::error::ContextValue;
 use clap::{value_parser, Arg, Command, Parser};
 use clap_complete::Shell;
 use gls_tables::catalog;
@@ -45,29 +45,18 @@ pub(crate) fn run<A: Parser, T: Termination>(work: impl FnOnce(A) -> Result<T>) 
         .args_override_self(true)
         .arg(completions);
     printing::COMMAND.get_or_init(|| command.get_name().into());
-    let matches = command.try_get_matches_from_mut(std::env::args_os());
-    let matches = matches.unwrap_or_else(|error| with_printable_words(error).exit());
+    let matches = command.try_get_matches_from_mut(env::args_os());
+    let matches = matches.unwrap_or_else(|error| {
+        // clap quotes the words that it refuses as they are, so let it refuse printable ones.
+        let words = env::args_os().map(|it| printable(it.as_encoded_bytes()));
+        let again = command.try_get_matches_from_mut(words);
+        again.err().unwrap_or(error).exit()
+    });
     let outcome = match matches.get_one::<Shell>("completions") {
         Some(&shell) => print(completion_script(command, shell)).map(|()| ExitCode::SUCCESS),
         None => work(A::from_arg_matches(&matches).unwrap_or_else(|it| it.exit())).map(T::report),
     };
     outcome.unwrap_or_else(|error| printing::note_all([error]))
-}
-
-/// clap quotes the words that it refuses as they are.
-fn with_printable_words(mut error: clap::Error) -> clap::Error {
-    let words = error.context().filter_map(|(kind, value)| match value {
-        ContextValue::String(word) => Some((kind, ContextValue::String(printable(word)))),
-        ContextValue::StyledStrs(tips) => {
-            let tips = tips.iter().map(|it| printable(it.to_string()).into());
-            Some((kind, ContextValue::StyledStrs(tips.collect())))
-        }
-        _ => None,
-    });
-    for (kind, word) in words.collect::<Vec<_>>() {
-        error.insert(kind, word);
-    }
-    error
 }
 
 /// The script for `shell`, in which a TABLE or a SET completes to the built-in names.

@@ -36,11 +36,6 @@ pub struct Device {
 }
 
 impl Description {
-    /// Returns one that names only a table.
-    pub fn of_table(table: impl Into<PathBuf>) -> Self {
-        Self::default().with_table(table)
-    }
-
     pub fn with_table(&self, table: impl Into<PathBuf>) -> Self {
         Self {
             table: Some(table.into()),

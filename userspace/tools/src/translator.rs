@@ -24,7 +24,7 @@ pub struct Translator {
 impl Translator {
     /// Takes what the commands take for TABLE: a code set, a type of terminal, or a table's file.
     pub fn new(table: impl AsRef<Path>) -> io::Result<Self> {
-        let device = Description::of_table(table.as_ref()).complete();
+        let device = Description::default().with_table(table.as_ref()).complete();
         let device = device.map_err(|error| io::Error::other(printable(format!("{error:#}"))))?;
         if !device.serves_utf8() {
             let origin = printable(device.compiled.origin());

@@ -48,27 +48,18 @@ struct Arguments {
 pub fn main() -> ExitCode {
     super::run(|arguments: Arguments| -> Result<_> {
         let (source, output) = (&arguments.source, &arguments.terminal);
-        let system = arguments.system.as_deref();
-        match codesio::run(
-            source,
-            &arguments.codeset,
-            system,
-            &arguments.language,
-            output,
-        ) {
-            Ok(_) if arguments.silent => {}
-            Err(_) if arguments.silent => return Ok(ExitCode::FAILURE),
-            outcome => {
-                let compiled = outcome?;
-                for warning in &compiled.warnings {
-                    note!("warning: {warning}");
-                }
-                let (output, size) = (output.display(), compiled.bytes().len());
-                let summary =
-                    format!("{output}: {size} bytes, of the {BUDGET} that loaded tables share");
-                print(printable(summary) + "\n")?;
-            }
+        let (entry, system) = (&arguments.codeset, arguments.system.as_deref());
+        let outcome = codesio::run(source, entry, system, &arguments.language, output);
+        if arguments.silent {
+            return Ok(ExitCode::from(u8::from(outcome.is_err())));
         }
+        let compiled = outcome?;
+        for warning in &compiled.warnings {
+            note!("warning: {warning}");
+        }
+        let (output, size) = (output.display(), compiled.bytes().len());
+        let summary = format!("{output}: {size} bytes, of the {BUDGET} that loaded tables share");
+        print(printable(summary) + "\n")?;
         Ok(ExitCode::SUCCESS)
     })
 }

@@ -8,13 +8,10 @@ mod slips;
 mod stage;
 mod trace;
 
-use std::fs::File;
-use std::io::{self, ErrorKind, Read};
-use std::os::fd::AsFd;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::Parser;
 use damage::Harm;
 use gls_tables::argument;
@@ -78,17 +75,13 @@ pub fn main() -> ExitCode {
         if arguments.output {
             stages.push(Stage::new(Direction::Output(Default::default())));
         }
-        let trace = arguments
-            .trace
-            .map(|it| Trace::create(&it, &device.compiled));
-        let (table, modes) = (
-            Indexed::new(device.compiled.table().clone()),
-            device.modes(false),
-        );
+        let table = Indexed::new(device.compiled.table().clone());
+        let modes = device.modes(false);
         let codec = table.codec().with(modes.options).handled(modes.handling);
+        let trace = (arguments.trace).map(|it| Trace::create(&it, &device.compiled));
         let mut pipeline = Pipeline::new(codec, stages, trace.transpose()?, arguments.visible)?;
 
-        let outcome = (arguments.files.iter()).try_for_each(|file| pump(file, &mut pipeline));
+        let outcome = arguments.files.iter().try_for_each(|it| pipeline.read(it));
         // What was read before an error still ends in the initial shift state.
         let damage = outcome.and(pipeline.finish())?;
         let Some(message) = damage.message().filter(|_| !arguments.lossy) else {
@@ -98,28 +91,4 @@ pub fn main() -> ExitCode {
         let has_failed = arguments.strict || damage.worst() == Some(Harm::Loss);
         Ok(ExitCode::from(u8::from(has_failed)))
     })
-}
-
-/// A standard stream without the library's buffer, which would hold data back.
-fn unbuffered(stream: impl AsFd) -> io::Result<File> {
-    stream.as_fd().try_clone_to_owned().map(File::from)
-}
-
-fn pump(path: &Path, pipeline: &mut Pipeline) -> Result<()> {
-    let (name, file) = match path == Path::new("-") {
-        true => ("standard input".into(), unbuffered(io::stdin())),
-        false => (path.to_string_lossy(), File::open(path)),
-    };
-    let failure = || format!("cannot read {name}");
-    let mut file = file.with_context(failure)?;
-    pipeline.begin_file(&name);
-    let mut block = vec![0; BLOCK];
-    loop {
-        match file.read(&mut block) {
-            Ok(0) => return pipeline.end_file(),
-            Ok(length) => pipeline.feed(&block[..length])?,
-            Err(error) if error.kind() == ErrorKind::Interrupted => (),
-            Err(error) => return pipeline.end_file().and(Err(error).with_context(failure)),
-        }
-    }
 }

@@ -104,9 +104,10 @@ pub fn main() -> ExitCode {
         } else if arguments.loaded {
             print(report::loaded(&registry::open(device)?.loaded()?))?;
         } else if arguments.check {
-            let report = machine::Report::of_this_machine();
-            print(report.to_string())?;
-            return Ok(ExitCode::from(u8::from(!report.has_module())));
+            let facts = machine::Facts::gather();
+            print(machine::report(&facts))?;
+            let has_module = facts.is_loaded || facts.is_installed;
+            return Ok(ExitCode::from(u8::from(!has_module)));
         } else if let Some(word) = &arguments.list {
             print(match word {
                 None if !io::stdout().is_terminal() => report::names(),

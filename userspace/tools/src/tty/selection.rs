@@ -83,8 +83,8 @@ pub fn load(line: &Tty, device: &Device, kept: &[&Device]) -> Result<Name> {
         let candidate = beside.as_ref().unwrap_or(compiled);
 
         let must_go = |it: &&Loaded| {
-            is_stale(it)
-                || is_own(it) && lack_of_room(size, &[&pinned[..], &[**it]].concat()).is_some()
+            let staying = [&pinned[..], &[**it]].concat();
+            is_stale(it) || is_own(it) && lack_of_room(size, &staying).is_some()
         };
         // After those, the least recently used, and the line's own last.
         let oldest = lack_of_room(size, &tables).and(spare.iter().min_by_key(|it| it.lines));

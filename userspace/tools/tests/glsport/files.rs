@@ -44,6 +44,7 @@ fn a_ports_file_is_read_however_it_was_saved() {
         PORT.replace('=', " = "),
         PORT.replace('=', "\u{a0}=\t"),
         PORT.to_lowercase(),
+        PORT.replace("minitel", "'mi'\"n\\\ni\" t\\\nel"),
         PORT.replace("rtscts", "RTSCTS"),
         PORT.replace('=', "=\"").replace('\n', "\" # why\n"),
         format!("export {}", PORT.trim_end().replace('\n', "\nexport ")),

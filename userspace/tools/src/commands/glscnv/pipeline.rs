@@ -4,8 +4,10 @@
 
 use std::collections::VecDeque;
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, Read, Write};
 use std::mem::take;
+use std::os::fd::AsFd;
+use std::path::Path;
 
 use anyhow::{Context, Result};
 use gls_core::translate::Codec;
@@ -13,7 +15,7 @@ use gls_core::translate::Codec;
 use super::damage::{Damage, Harm, Unit};
 use super::stage::Stage;
 use super::trace::Trace;
-use super::{unbuffered, BLOCK};
+use super::BLOCK;
 use crate::printing::escape;
 
 pub struct Pipeline<'a> {
@@ -37,6 +39,11 @@ struct Origin {
     start: u64,
 }
 
+/// A standard stream without the library's buffer, which would hold data back.
+fn unbuffered(stream: impl AsFd) -> io::Result<File> {
+    stream.as_fd().try_clone_to_owned().map(File::from)
+}
+
 impl<'a> Pipeline<'a> {
     pub fn new(
         codec: Codec<'a>,
@@ -57,19 +64,29 @@ impl<'a> Pipeline<'a> {
         })
     }
 
-    /// Notes that what is fed next is the start of a file.
-    pub fn begin_file(&mut self, name: &str) {
-        self.damage.begin_file(name, self.stages[0].place);
-    }
-
-    /// Translates `bytes` and writes out all that is complete.
-    pub fn feed(&mut self, bytes: &[u8]) -> Result<()> {
-        self.pass(0, bytes)?;
-        self.trace.as_mut().map_or(Ok(()), Trace::flush)
+    /// Translates a file, or for `-` standard input, and writes out at once all that is complete.
+    pub fn read(&mut self, path: &Path) -> Result<()> {
+        let (name, file) = match path == Path::new("-") {
+            true => ("standard input".into(), unbuffered(io::stdin())),
+            false => (path.to_string_lossy(), File::open(path)),
+        };
+        let failure = || format!("cannot read {name}");
+        let mut file = file.with_context(failure)?;
+        self.damage.begin_file(&name, self.stages[0].place);
+        let mut block = vec![0; BLOCK];
+        loop {
+            match file.read(&mut block) {
+                Ok(0) => return self.end_file(),
+                Ok(length) => self.pass(0, &block[..length])?,
+                Err(error) if error.kind() == ErrorKind::Interrupted => (),
+                Err(error) => return self.end_file().and(Err(error).with_context(failure)),
+            }
+            self.trace.as_mut().map_or(Ok(()), Trace::flush)?;
+        }
     }
 
     /// Translates what was waiting for more of a file.
-    pub fn end_file(&mut self) -> Result<()> {
+    fn end_file(&mut self) -> Result<()> {
         let text = take(&mut self.waiting);
         self.translate(self.stages.len() - 1, &text, text.len())?;
         self.trace.as_mut().map_or(Ok(()), Trace::flush)

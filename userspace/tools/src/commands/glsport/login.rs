@@ -16,15 +16,6 @@ use crate::commands::glsrun::emulated_type;
 use crate::printing::{note, shell_words};
 use crate::tty::Tty;
 
-/// What systemd tells a service, and `login -p` would pass on to the shell.
-const SERVICE_VARIABLES: [&str; 5] = [
-    "INVOCATION_ID",
-    "JOURNAL_STREAM",
-    "MEMORY_PRESSURE_WATCH",
-    "MEMORY_PRESSURE_WRITE",
-    "SYSTEMD_EXEC_PID",
-];
-
 /// The speeds that every agetty has names for. It refuses any other.
 const AGETTY_SPEEDS: [u32; 30] = [
     50, 75, 110, 134, 150, 200, 300, 600, 1200, 1800, 2400, 4800, 9600, 19200, 38400, 57600,
@@ -87,9 +78,6 @@ pub fn getty(port: &Port, program: &str, arguments: &[&str]) -> Result<()> {
             .map(|(name, value)| format!("{name}={}", shell_words(&[value])))
             .collect();
         command.envs((!locale.is_empty()).then(|| ("GLS_LOCALE", locale.join(" "))));
-        for name in SERVICE_VARIABLES {
-            command.env_remove(name);
-        }
         command
             .envs(file.environment.clone())
             .args(arguments.iter().copied().map(word))

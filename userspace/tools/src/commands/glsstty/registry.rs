@@ -29,17 +29,10 @@ pub fn load(device: Option<&Path>, tables: &[PathBuf], options: &Description) ->
 /// Loads the table of each sound one of `devices`, and none in place of another of them.
 pub fn load_all(line: &Tty, devices: &[Result<Device>]) -> ExitCode {
     let sound = Vec::from_iter(devices.iter().flatten());
-    let refusals = Vec::from_iter(
-        sound
-            .iter()
-            .filter_map(|it| load_one(line, it, &sound).err()),
-    );
-    note_all(
-        devices
-            .iter()
-            .filter_map(|it| it.as_ref().err())
-            .chain(&refusals),
-    )
+    let load = |device: &&Device| load_one(line, device, &sound).err();
+    let refusals = Vec::from_iter(sound.iter().filter_map(load));
+    let faults = devices.iter().filter_map(|it| it.as_ref().err());
+    note_all(faults.chain(&refusals))
 }
 
 /// Loads a table, and says which others had to go for it.

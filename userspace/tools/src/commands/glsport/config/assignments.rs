@@ -2,9 +2,6 @@
 
 //! `NAME=value` lines: the syntax of systemd's EnvironmentFile, and of a shell where that differs.
 
-use std::iter::Peekable;
-use std::str::Chars;
-
 /// A line that is more than a comment.
 pub struct Statement {
     pub line: usize,
@@ -21,101 +18,66 @@ pub struct Value {
     pub has_open_quote: bool,
 }
 
+pub fn parse(text: &str) -> Vec<Statement> {
+    let (mut lines, mut statements) = (text.split_inclusive('\n').zip(1..), Vec::new());
+    let is_statement = |it: &str| it.trim_start().starts_with(|c| c != '#' && c != ';');
+    while let Some((text, line)) = lines.find(|it| is_statement(it.0)) {
+        // A quote or a backslash may take in further lines.
+        let further = lines.by_ref().flat_map(|it| it.0.chars());
+        let (name, value) = match text.split_once('=') {
+            Some((name, rest)) => (name, Some(Value::read(rest.chars().chain(further)))),
+            None => (text.trim_end_matches('\n'), None),
+        };
+        let name = match name.trim_start().split_once(char::is_whitespace) {
+            Some(("export", name)) => name.trim().into(),
+            _ => name.trim().into(),
+        };
+        statements.push(Statement { line, name, value });
+    }
+    statements
+}
+
 impl Value {
     pub fn without_comment(&self) -> &str {
         self.whole[..self.comment_start.unwrap_or(self.whole.len())].trim()
     }
-}
 
-pub fn parse(text: &str) -> Vec<Statement> {
-    let mut reader = Reader {
-        rest: text.chars().peekable(),
-        line: 1,
-    };
-    std::iter::from_fn(|| reader.statement()).collect()
-}
-
-struct Reader<'a> {
-    rest: Peekable<Chars<'a>>,
-    line: usize,
-}
-
-impl Reader<'_> {
-    fn next_if(&mut self, test: impl Fn(char) -> bool) -> Option<char> {
-        let c = self.rest.next_if(|&c| test(c))?;
-        self.line += usize::from(c == '\n');
-        Some(c)
-    }
-
-    fn next(&mut self) -> Option<char> {
-        self.next_if(|_| true)
-    }
-
-    fn take_while(&mut self, test: impl Fn(char) -> bool) -> String {
-        std::iter::from_fn(|| self.next_if(&test)).collect()
-    }
-
-    fn statement(&mut self) -> Option<Statement> {
-        self.take_while(char::is_whitespace);
-        while matches!(self.rest.peek()?, '#' | ';') {
-            self.take_while(|c| c != '\n');
-            self.take_while(char::is_whitespace);
-        }
-        let line = self.line;
-        let name = self.take_while(|c| c != '=' && c != '\n');
-        let name = match name.split_once(char::is_whitespace) {
-            Some(("export", name)) => name,
-            _ => &name,
-        };
-        Some(Statement {
-            line,
-            name: name.trim().into(),
-            value: self.next_if(|c| c == '=').map(|_| self.value()),
-        })
-    }
-
-    /// Quotes count only until the first character outside them.
-    fn value(&mut self) -> Value {
-        let mut value = Value::default();
-        loop {
-            let blanks = self.take_while(|c| c.is_whitespace() && c != '\n');
-            match self.next_if(|c| c == '\'' || c == '"') {
-                Some(quote) => self.quoted(quote, &mut value),
-                None => break self.unquoted(!blanks.is_empty(), &mut value),
-            }
-        }
-        value
-    }
-
-    fn quoted(&mut self, quote: char, value: &mut Value) {
-        while let Some(c) = self.next() {
-            match c {
-                _ if c == quote => return,
-                '\\' if quote == '"' => match self.next_if(|c| "\"\\`$\n".contains(c)) {
-                    Some('\n') => {}
-                    escaped => value.whole.push(escaped.unwrap_or(c)),
-                },
-                _ => value.whole.push(c),
-            }
-        }
-        value.has_open_quote = true;
-    }
-
-    fn unquoted(&mut self, mut follows_blank: bool, value: &mut Value) {
-        let mut end = value.whole.len();
-        while let Some(c) = self.next_if(|c| c != '\n') {
+    /// Reads to the end of a line. Quotes count only until the first character outside them.
+    fn read(mut text: impl Iterator<Item = char>) -> Self {
+        let (mut value, mut follows_blank) = (Self::default(), false);
+        // Where it would end without its last blanks, once it has left its quotes.
+        let mut end = None;
+        while let Some(c) = text.next().filter(|&c| c != '\n') {
             if follows_blank && matches!(c, '#' | ';') {
                 value.comment_start.get_or_insert(value.whole.len());
             }
-            match c {
-                '\\' => value.whole.extend(self.next().filter(|&c| c != '\n')),
-                _ => value.whole.push(c),
-            }
             follows_blank = c.is_whitespace();
-            if !follows_blank {
-                end = value.whole.len();
+            match c {
+                '\'' | '"' if end.is_none() => value.read_quoted(c, &mut text),
+                _ if follows_blank => value.whole.extend(end.and(Some(c))),
+                _ => {
+                    let meant = if c == '\\' { text.next() } else { Some(c) };
+                    value.whole.extend(meant.filter(|&c| c != '\n'));
+                    end = Some(value.whole.len());
+                }
             }
         }
-        value.whole.truncate(end);
+        value.whole.truncate(end.unwrap_or(value.whole.len()));
+        value
+    }
+
+    fn read_quoted(&mut self, quote: char, mut text: impl Iterator<Item = char>) {
+        while let Some(c) = text.next() {
+            match c {
+                _ if c == quote => return,
+                '\\' if quote == '"' => match text.next() {
+                    Some('\n') => (),
+                    Some(escaped @ ('"' | '\\' | '`' | '$')) => self.whole.push(escaped),
+                    other => self.whole.extend([c].into_iter().chain(other)),
+                },
+                _ => self.whole.push(c),
+            }
+        }
+        self.has_open_quote = true;
     }
 }

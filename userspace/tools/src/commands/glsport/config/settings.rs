@@ -57,18 +57,12 @@ pub fn unknown_type(term: &str) -> String {
 
 /// Returns the lines of a port's file. systemd and a shell read them as we do.
 pub fn text(settings: &Description) -> Vec<String> {
-    let line = |key, value: String| match (QUOTED.contains(&key), value.contains('\'')) {
-        (false, _) => format!("{key}={value}"),
-        (true, false) => format!("{key}='{value}'"),
-        (true, true) => {
-            let escape = |c| "\\\"$`".contains(c).then_some('\\').into_iter().chain([c]);
-            let value = String::from_iter(value.chars().flat_map(escape));
-            format!("{key}=\"{value}\"")
-        }
-    };
     let lines = SETTINGS.iter().filter_map(|it| {
         let value = (it.get)(settings).or(ALWAYS.contains(&it.key).then(String::new))?;
-        Some(line(it.key, value))
+        Some(match QUOTED.contains(&it.key) {
+            true => format!("{}='{}'", it.key, value.replace('\'', r#"'"'"'"#)),
+            false => format!("{}={value}", it.key),
+        })
     });
     lines.collect()
 }
