@@ -12,7 +12,6 @@ mod standard;
 pub(crate) mod terminal;
 pub(crate) mod translit;
 
-use std::collections::BTreeSet;
 use std::fmt::Display;
 
 use anyhow::{anyhow, Result};
@@ -22,7 +21,7 @@ pub use listed::{aliases, names, refused, Listing};
 use listed::{find, Definition};
 use printer::Family;
 
-use crate::compile::{c1_controls, hash, CodeId, Codeset, Layer, Mapping, Model};
+use crate::compile::{control_of, hash, Action, CodeId, Codeset, Layer, Meaning, Model};
 use crate::source::{self, Entry, Wanted};
 
 pub(crate) const UTF8: &str = "utf-8";
@@ -80,14 +79,10 @@ fn codeset(name: &str) -> Result<Codeset> {
 pub fn system(name: &str) -> Result<(String, Option<Codeset>)> {
     let own = canonical(name)?;
     let mut set = (own != UTF8).then(|| codeset(name)).transpose()?;
-    if own == "dec-mcs" {
+    if let (Some(set), "dec-mcs") = (&mut set, &own[..]) {
         // VMS sends 8-bit controls, which many of today's terminals show as text.
-        let layers = set.iter_mut().flat_map(|it| &mut it.layers);
-        let mappings = layers.flat_map(|it| &mut it.mappings);
-        let mut typed = mappings.filter(|it| it.direction.has_input());
-        if let Some(csi) = typed.find(|it| it.bytes == [0x9b]) {
-            csi.text = "\x1b[".into();
-        }
+        let introducer = Meaning::new("\x1b[", Action::NONE);
+        set.layers[0].inputs.insert(vec![0x9b], introducer);
     }
     Ok((own, set.map(for_programs)))
 }
@@ -98,20 +93,21 @@ pub(crate) fn for_programs(mut set: Codeset) -> Codeset {
     let [layer] = &mut set.layers[..] else {
         return set;
     };
-    let mappings = &mut layer.mappings;
-    mappings.retain(|it| {
-        it.single_char().is_some() && !it.bytes.is_empty() || c1_controls::control_of(it).is_some()
-    });
-    let outputs = mappings.iter().filter(|it| it.direction.has_output());
-    let mut sent: BTreeSet<_> = outputs.filter_map(Mapping::single_char).collect();
-    let newlines = mappings.iter().filter(|it| it.text == "\n");
-    let missing: Vec<_> = (mappings.iter())
-        .filter_map(|it| Some((it.single_char()?, it)))
-        .chain(newlines.map(|it| ('\r', it)))
-        .filter(|&(c, _)| sent.insert(c))
-        .map(|(c, it)| Mapping::output(c, &it.bytes[..]))
-        .collect();
-    mappings.extend(missing);
+    let is_kept = |bytes: &[u8], text: &str| {
+        text.chars().count() == 1 && !bytes.is_empty() || control_of(bytes, text).is_some()
+    };
+    (layer.inputs).retain(|bytes, it| !it.is_defined() || is_kept(bytes, &it.text()));
+    layer.outputs.retain(|text, bytes| is_kept(bytes, text));
+    let keys = layer.clone();
+    for (bytes, meaning) in keys.defined() {
+        if let Some(c) = meaning.single_char() {
+            layer.map(bytes, c);
+        }
+    }
+    let typed = keys.defined().into_iter().find(|it| it.1.text() == "\n");
+    if let Some(newline) = typed.map(|it| it.0).or(keys.outputs.get("\n")) {
+        layer.outputs.entry("\r".into()).or_insert(newline.clone());
+    }
     set
 }
 

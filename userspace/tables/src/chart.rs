@@ -10,7 +10,8 @@ use gls_core::width::width;
 
 use crate::compile::trial::Trial;
 use crate::compile::{
-    Action, Builtin, Codeset, Condition, Direction, Escapes, Layer, Mapping, Model, TRAITS,
+    show, show_output, Action, Builtin, Codeset, Condition, Direction, Escapes, Layer, Meaning,
+    Model, TRAITS,
 };
 use crate::compiled::Compiled;
 use crate::printing::{hex, label};
@@ -89,10 +90,8 @@ pub fn dump(compiled: &Compiled) -> String {
         }
         for (number, layer) in set.layers.iter().enumerate() {
             text += &format!("# {side} codes{}\n", conditions(set, number));
-            text.extend(layer.mappings.iter().map(|mapping| format!("{mapping}\n")));
-            for code in &layer.undefined {
-                text += &format!("{} undefined\n", hex(code));
-            }
+            text.extend(layer.inputs.keys().map(|it| show_input(layer, it) + "\n"));
+            text.extend(layer.output_only().map(|it| show_output(it.0, it.1) + "\n"));
             if let Some(builtin) = layer.builtin {
                 text += &format!("# The rest is built in: {builtin:?}\n");
             }
@@ -106,30 +105,41 @@ fn sides(model: &Model) -> impl Iterator<Item = (&str, &Codeset)> {
     [("Device", &model.device)].into_iter().chain(system)
 }
 
+fn show_input(layer: &Layer, bytes: &[u8]) -> String {
+    let arrow = if layer.is_reversible(bytes) {
+        "<->"
+    } else {
+        "->"
+    };
+    show(bytes, arrow, &layer.inputs[bytes])
+}
+
 fn layer_chart(layer: &Layer) -> Result<String> {
     let builtin = builtin_codes(layer)?;
-    let is_input = |mapping: &&Mapping| mapping.direction.has_input();
-    let (inputs, outputs): (Vec<_>, Vec<_>) = layer.mappings.iter().partition(is_input);
     let mut cells = BTreeMap::new();
-    for mapping in builtin.iter().chain(inputs.iter().copied()) {
-        match (&mapping.bytes[..], simple(mapping)) {
-            (&[byte], Some(c)) => _ = cells.insert(byte, glyph(c)),
-            (&[first, ..], _) => _ = cells.entry(first).or_insert_with(|| LISTED.into()),
-            _ => {}
+    for (bytes, meaning) in builtin.iter().chain(layer.defined()) {
+        match (&bytes[..], meaning) {
+            (&[byte], &Meaning::Char(c)) => _ = cells.insert(byte, glyph(c)),
+            _ => _ = cells.entry(bytes[0]).or_insert_with(|| LISTED.into()),
         }
     }
-    let is_charted = |mapping: &Mapping| {
-        let is_in_rows = || builtin.iter().any(|code| code.bytes == mapping.bytes);
-        simple(mapping).is_some() && (mapping.bytes.len() == 1 || is_in_rows())
-    };
-    let (ignored, sequences): (Vec<_>, Vec<_>) = inputs
-        .into_iter()
-        .filter(|mapping| !is_charted(mapping))
-        .partition(|mapping| mapping.text.is_empty() && mapping.action == Action::NONE);
+    let (mut ignored, mut sequences) = (Vec::new(), String::new());
+    for (bytes, meaning) in layer.defined() {
+        match meaning {
+            Meaning::Char(_) if bytes.len() == 1 || builtin.contains_key(bytes) => (),
+            Meaning::Text(text, Action::NONE) if text.is_empty() => ignored.push(&bytes[..]),
+            _ => sequences += &item(&meaning.text(), show_input(layer, bytes)),
+        }
+    }
+    let output = |(text, bytes): (&String, &Vec<u8>)| item(text, show_output(text, bytes));
+    let outputs = layer.output_only().map(output).collect();
 
     let mut text = grid(&cells) + &double_byte_rows(&builtin);
-    text += &list("Sequences and keys", &sequences);
-    text += &list("Output only", &outputs);
+    for (title, items) in [("Sequences and keys", sequences), ("Output only", outputs)] {
+        if !items.is_empty() {
+            text += &format!("\n{title}:\n{items}");
+        }
+    }
     if !ignored.is_empty() {
         text += &format!("\nIgnored on input: {}\n", ranges(&ignored));
     }
@@ -141,15 +151,15 @@ fn layer_chart(layer: &Layer) -> Result<String> {
     Ok(text)
 }
 
-/// The codes of `mappings`, with each run as `13 49 to 13 7e`.
-fn ranges(mappings: &[&Mapping]) -> String {
-    let runs = mappings.chunk_by(|a, b| {
-        let ends = a.bytes.split_last().zip(b.bytes.split_last());
+/// The `codes`, with each run as `13 49 to 13 7e`.
+fn ranges(codes: &[&[u8]]) -> String {
+    let runs = codes.chunk_by(|a, b| {
+        let ends = a.split_last().zip(b.split_last());
         ends.is_some_and(|(a, b)| a.1 == b.1 && a.0.checked_add(1) == Some(*b.0))
     });
     let runs = runs.map(|run| match run {
-        [first, .., last] => format!("{} to {}", hex(&first.bytes), hex(&last.bytes)),
-        _ => hex(&run[0].bytes),
+        [first, .., last] => format!("{} to {}", hex(first), hex(last)),
+        _ => hex(run[0]),
     });
     runs.collect::<Vec<_>>().join(", ")
 }
@@ -171,8 +181,7 @@ fn conditions(set: &Codeset, number: usize) -> String {
     if layer.when != Condition::ALWAYS {
         text += &format!(", read {}", when(layer.when));
     }
-    let has_outputs = layer.mappings.iter().any(|it| it.direction.has_output());
-    let is_sent = has_outputs || layer.builtin.is_some();
+    let is_sent = !layer.outputs.is_empty() || layer.builtin.is_some();
     let states = (0..set.shifts.len()).filter(|state| (layer.shifts >> state) & 1 != 0);
     let shifts: Vec<_> = states.map(|state| hex(&set.shifts[state])).collect();
     if is_sent && (1..set.shifts.len()).contains(&shifts.len()) {
@@ -191,13 +200,6 @@ fn when(condition: Condition) -> String {
     let mut tests = Vec::from_iter(fixed);
     tests.extend((any != 0).then(|| format!("has a bit of {any:#x}")));
     format!("when the state {}", tests.join(" and "))
-}
-
-/// The character, if that is all that there is to `mapping`.
-fn simple(mapping: &Mapping) -> Option<char> {
-    mapping
-        .single_char()
-        .filter(|_| mapping.action == Action::NONE)
 }
 
 /// `c`, or something visible in its place.
@@ -240,22 +242,16 @@ fn grid(cells: &BTreeMap<u8, String>) -> String {
     text
 }
 
-fn list(title: &str, mappings: &[&Mapping]) -> String {
-    let line = |mapping: &Mapping| {
-        let glyphs: Vec<_> = mapping.text.chars().map(glyph).collect();
-        format!("  {} {mapping}\n", pad(&glyphs.join(" "), 12))
-    };
-    let lines: String = mappings.iter().copied().map(line).collect();
-    if lines.is_empty() {
-        return lines;
-    }
-    format!("\n{title}:\n{lines}")
+/// A line of a list: the text as it shows, and then its `mapping`.
+fn item(text: &str, mapping: String) -> String {
+    let glyphs: Vec<_> = text.chars().map(glyph).collect();
+    format!("  {} {mapping}\n", pad(&glyphs.join(" "), 12))
 }
 
-fn double_byte_rows(codes: &[Mapping]) -> String {
+fn double_byte_rows(codes: &BTreeMap<Vec<u8>, Meaning>) -> String {
     let mut rows: BTreeMap<_, [String; 16]> = BTreeMap::new();
-    for mapping in codes {
-        if let (&[lead, trail], Some(c)) = (&mapping.bytes[..], mapping.single_char()) {
+    for (bytes, meaning) in codes {
+        if let (&[lead, trail], &Meaning::Char(c)) = (&bytes[..], meaning) {
             rows.entry((lead, trail >> 4)).or_default()[usize::from(trail & 15)] = glyph(c);
         }
     }
@@ -271,9 +267,9 @@ fn double_byte_rows(codes: &[Mapping]) -> String {
 
 /// The codes of one or two bytes in a layer that refers to a double-byte charset. The table does
 /// not list them, so a table of that layer alone is asked for each.
-fn builtin_codes(layer: &Layer) -> Result<Vec<Mapping>> {
+fn builtin_codes(layer: &Layer) -> Result<BTreeMap<Vec<u8>, Meaning>> {
     if matches!(layer.builtin, None | Some(Builtin::Utf8)) {
-        return Ok(Vec::new());
+        return Ok(BTreeMap::new());
     }
     let alone = Layer {
         when: Condition::ALWAYS,
@@ -284,7 +280,7 @@ fn builtin_codes(layer: &Layer) -> Result<Vec<Mapping>> {
     let decode = |bytes: &[u8]| {
         let (text, is_exact) = trial.read(bytes);
         let c = String::from_utf8(text).ok()?.parse().ok()?;
-        is_exact.then(|| Mapping::both(bytes, c))
+        is_exact.then(|| (bytes.to_vec(), Meaning::Char(c)))
     };
     let codes = (0..=255).flat_map(|lead| match decode(&[lead]) {
         Some(single) => vec![single],

@@ -3,14 +3,14 @@
 //! The table compiler's back end: from a [`Model`] to a table's bytes, and back.
 
 mod arrays;
-pub(crate) mod c1_controls;
 mod command;
 mod describe;
 mod error;
+mod layer;
 pub mod maps;
 mod model;
 mod node;
-mod resolve;
+mod system;
 pub(crate) mod trial;
 
 use arrays::Arrays;
@@ -19,17 +19,13 @@ pub use command::{Command, Effect, Step};
 pub use describe::describe;
 pub use error::CompileError;
 pub use gls_core::registry::BUDGET;
-use gls_core::table::{
-    self, Fault, Form, Header, LoadError, Name, RawRule, Table, MAX_LAYERS, MAX_PAGES,
-    MAX_PREFIX_LEN, MAX_SHIFTS, MAX_SHIFT_LEN, MAX_STEPS,
-};
+use gls_core::table::{self, Fault, Form, Header, LoadError, Name, RawRule, Table, MAX_LAYERS};
+pub(crate) use layer::{input_fault, output_fault, show, show_output};
+pub use layer::{Layer, Meaning};
 pub use maps::Indexed;
 pub(crate) use model::TRAITS;
-pub use model::{
-    Action, Builtin, CodeId, Codeset, Condition, Direction, Escapes, Layer, Mapping, Model, Nls,
-    Raw,
-};
-use resolve::Resolved;
+pub use model::{Action, Builtin, CodeId, Codeset, Condition, Direction, Escapes, Model, Nls, Raw};
+pub(crate) use system::control_of;
 
 /// Validates a table.
 pub fn load<B: AsRef<[u8]>>(bytes: B) -> Result<Table<B>, LoadError> {
@@ -40,17 +36,16 @@ pub fn load<B: AsRef<[u8]>>(bytes: B) -> Result<Table<B>, LoadError> {
 /// Returns the smallest table that this compiler can make of `model`. It is valid and within the
 /// budget, and the same model always gives the same bytes.
 pub fn compile(model: &Model) -> Result<Vec<u8>, CompileError> {
-    let restated = c1_controls::restate(model);
-    let model = restated.as_ref().unwrap_or(model);
-    let device = &model.device;
-    let system = model.system.as_ref().map_or(Ok(None), system_layer)?;
-    let blank = [Layer::default()];
-    let device_layers = match device.layers.is_empty() {
-        true => &blank[..],
-        false => &device.layers,
+    let mut device = model.device.clone();
+    if device.layers.is_empty() {
+        device.layers.push(Layer::default());
+    }
+    let system = match &model.system {
+        Some(set) => system::layer(set, &mut device)?,
+        None => None,
     };
-    let layers: Vec<&Layer> = device_layers.iter().chain(&system).collect();
-    check_limits(model, &layers)?;
+    let layers: Vec<&Layer> = device.layers.iter().chain(&system).collect();
+    check_limits(model, &layers).map_err(CompileError::Unfit)?;
 
     let nls = common_charset(&layers)?;
     let mut arrays = Arrays::default();
@@ -60,17 +55,13 @@ pub fn compile(model: &Model) -> Result<Vec<u8>, CompileError> {
     if !device.raw.is_empty() {
         arrays.add_string(device.raw.iter().flat_map(raw_rule).collect());
     }
-    let has_profile = profile(device).map(|it| arrays.add_string(it)).is_some();
-    for (number, layer) in layers.iter().enumerate() {
-        let resolved = Resolved::new(layer)?;
-        if number == device_layers.len() {
-            resolved.check_for_system()?;
-        }
+    let has_profile = profile(&device).map(|it| arrays.add_string(it)).is_some();
+    for layer in layers {
         let form = layer.builtin.map(|builtin| form_of(builtin, nls));
         let record = table::Layer {
             when: layer.when,
-            root: node::add_tree(&mut arrays, &resolved.inputs()),
-            outputs: arrays.add_outputs(resolved.output_only()),
+            root: node::add_tree(&mut arrays, layer),
+            outputs: arrays.add_outputs(layer.output_only()),
             shifts: layer.shifts,
             input_form: form.filter(|_| layer.builtin_direction.has_input()),
             output_form: form.filter(|_| layer.builtin_direction.has_output()),
@@ -80,7 +71,7 @@ pub fn compile(model: &Model) -> Result<Vec<u8>, CompileError> {
     }
 
     let system_controls = model.system.as_ref().is_some_and(|set| set.pass_controls);
-    let mut mappings = device_layers.iter().flat_map(|layer| &layer.mappings);
+    let is_joined = device.outputs().any(|it| it.0.chars().count() > 1);
     let flags = [
         (system.is_some(), Header::SYSTEM),
         (device.pass_controls, Header::DEVICE_CONTROLS),
@@ -88,7 +79,7 @@ pub fn compile(model: &Model) -> Result<Vec<u8>, CompileError> {
         (device.scancode, Header::SCANCODE),
         (true, Header::suggesting(device.escapes)),
         (!device.raw.is_empty(), Header::RAW),
-        (mappings.any(Mapping::is_joined), Header::JOINED),
+        (is_joined, Header::JOINED),
         (has_profile, Header::DEVICE),
         (true, device.traits & !(Header::MONO - 1)),
     ];
@@ -140,50 +131,27 @@ fn timeout(model: &Model) -> u16 {
     }
 }
 
-fn check_limits(model: &Model, layers: &[&Layer]) -> Result<(), CompileError> {
+/// Names what the validator would only call malformed. The limits on states, pages, prefixes and
+/// steps are checked where those are made.
+fn check_limits(model: &Model, layers: &[&Layer]) -> Result<(), String> {
     let limit = |what: &str, found: usize, most: usize| {
-        let refusal =
-            || CompileError::Unfit(format!("there are {found} {what}, and the limit is {most}"));
+        let refusal = || format!("there are {found} {what}, and the limit is {most}");
         (found <= most).then_some(()).ok_or_else(refusal)
     };
-    let (device, language, terminal) = (&model.device, model.language.len(), model.terminal.len());
-    limit("layers", layers.len(), MAX_LAYERS)?;
-    match device.has(Header::PAGES) {
-        true => limit("code pages", device.shifts.len(), MAX_PAGES)?,
-        false => limit("shift states", device.shifts.len(), MAX_SHIFTS)?,
-    }
-    for enter in &device.shifts {
-        limit("bytes in a shift sequence", enter.len(), MAX_SHIFT_LEN)?;
-    }
-    for rule in &device.raw {
-        limit("bytes in a raw prefix", rule.prefix.len(), MAX_PREFIX_LEN)?;
-    }
-    for Command { prefix, steps, .. } in &device.commands {
-        limit("bytes in a command's prefix", prefix.len(), MAX_PREFIX_LEN)?;
-        limit("steps in a command", steps.len(), MAX_STEPS)?;
-    }
-    limit("bytes in the terminal's type", device.term.len(), 255)?;
-    limit("bytes in the language name", language, Name::MAX_LANGUAGE)?;
-    limit("bytes in the terminal name", terminal, Name::MAX_TERMINAL)
-}
-
-/// Merges the system's layers into the one that a table has room for. Plain UTF-8 needs none.
-fn system_layer(set: &Codeset) -> Result<Option<Layer>, CompileError> {
-    let stateful = |layer: &Layer| layer.when != Condition::ALWAYS || layer.prefix.is_some();
-    let seven_bit = |layer: &Layer| matches!(layer.builtin, Some(Builtin::SevenBit(_)));
-    if set.shifts.len() > 1 || set.layers.iter().any(|l| stateful(l) || seven_bit(l)) {
-        return Err(CompileError::System("it has shift states".into()));
-    }
-    let mut merged = Layer::default();
-    for layer in &set.layers {
-        merged.mappings.extend_from_slice(&layer.mappings);
-        merged.undefined.extend_from_slice(&layer.undefined);
-        if merged.builtin.is_none() && layer.builtin.is_some() {
-            merged.builtin = layer.builtin;
-            merged.builtin_direction = layer.builtin_direction;
+    for (bytes, meaning) in layers.iter().flat_map(|it| &it.inputs) {
+        if let Some(fault) = input_fault(bytes, meaning) {
+            return Err(format!("`{}`: {fault}", show(bytes, "->", meaning)));
         }
     }
-    Ok(Some(merged).filter(|layer| *layer != Layer::over(Builtin::Utf8)))
+    for (text, bytes) in layers.iter().flat_map(|it| &it.outputs) {
+        if let Some(fault) = output_fault(text, bytes) {
+            return Err(format!("`{}`: {fault}", show_output(text, bytes)));
+        }
+    }
+    let (term, language) = (model.device.term.len(), model.language.len());
+    limit("layers", layers.len(), MAX_LAYERS)?;
+    limit("bytes in the terminal's type", term, 255)?;
+    limit("bytes in the language name", language, Name::MAX_LANGUAGE)
 }
 
 /// Picks the one charset that serves every layer.

@@ -24,7 +24,7 @@ pub(crate) use encoding::GZIP;
 pub use encoding::{decode, raw_byte};
 pub(crate) use language::description;
 
-use crate::compile::{Codeset, Mapping};
+use crate::compile::Codeset;
 
 /// The most bytes in a source, before and after decompression.
 pub const MAX_SIZE: usize = 8 << 20;
@@ -144,8 +144,7 @@ fn system_char(code: u32, system: Option<&Codeset>) -> Option<char> {
         return char::from_u32(code);
     };
     let byte = u8::try_from(code).ok()?;
-    let is_it = |it: &&Mapping| it.direction.has_input() && it.bytes == [byte];
-    system.mappings().find(is_it)?.single_char()
+    system.layers.iter().find_map(|layer| layer.char_of(byte))
 }
 
 /// The lines that hold more than a `#` comment.

@@ -7,7 +7,7 @@ use gls_core::table::MAX_PAGES;
 
 use super::{canonical, codeset};
 use crate::compile::trial::Trial;
-use crate::compile::{Codeset, Command, Condition, Direction, Effect, Layer, Mapping, Step};
+use crate::compile::{Codeset, Command, Condition, Direction, Effect, Layer, Meaning, Step};
 
 /// How a family of printers is told to use a code page.
 pub(super) struct Family {
@@ -181,11 +181,8 @@ impl Family {
     }
 
     fn add_single_byte(&self, to: &mut Codeset, name: &str, number: Option<u16>) -> Result<()> {
-        let mut layer = Layer::default();
-        layer
-            .mappings
-            .extend(codeset(name)?.upper_half().unwrap_or_default());
-        if layer.mappings.is_empty() {
+        let mut layer = codeset(name)?.upper_half().unwrap_or_default();
+        if layer.inputs.is_empty() {
             let others = match self.double_byte {
                 [] => String::new(),
                 sets => format!(", or one of {}", sets.join(", ")),
@@ -193,12 +190,8 @@ impl Family {
             bail!("{name} is no code page of this printer; name an 8-bit set{others}");
         }
         let number = number.map_or_else(|| self.number_of(name), Ok)?;
-        let is_c1 = |it: &&mut Mapping| it.direction.has_output() && it.bytes[0] < 0xa0;
-        if !self.enable_c1.is_empty() {
-            for mapping in layer.mappings.iter_mut().filter(is_c1) {
-                mapping.bytes = [self.enable_c1, &mapping.bytes].concat();
-                mapping.direction = Direction::Output;
-            }
+        for code in layer.outputs.values_mut().filter(|it| it[0] < 0xa0) {
+            *code = [self.enable_c1, code].concat();
         }
         add_page(to, self.selector(number), layer);
         Ok(())
@@ -212,20 +205,20 @@ impl Family {
         if self.double_byte[..2].contains(&name) {
             (select, restore) = (SELECT_SHIFT_JIS, SELECT_JIS);
             let mut kana = Layer::default();
-            kana.add_range(&[], 0xa1..=0xdf, '｡');
+            ((0xa1..=0xdf).zip('｡'..)).for_each(|(code, c)| kana.map(&[code], c));
             add_page(to, self.selector(KATAKANA), kana);
             let cancel = Command::new(SELECT_JIS, [Step::Effect(Effect::SingleByte)]);
             to.commands.insert(0, cancel);
         }
         // What a page has in one column must not come out in two, and shift the prices.
-        let narrow = to.mappings().map(|it| codes.send(it.text.as_bytes()));
+        let narrow = to.outputs().map(|it| codes.send(it.0.as_bytes()));
         let narrow = narrow.filter(|(code, is_exact)| *is_exact && !code.is_ascii());
         let mut layer = set.layers.into_iter().next().unwrap_or_default();
-        layer.undefined.extend(narrow.map(|it| it.0));
-        let is_private = |it: &Mapping| matches!(it.single_char(), Some('\u{e000}'..='\u{f8ff}'));
-        (layer.mappings).retain(|it| {
-            let is_double = it.bytes.len() > 1 && !layer.undefined.contains(&it.bytes);
-            it.direction.has_output() && is_double && !is_private(it)
+        layer.inputs.retain(|_, it| !it.is_defined());
+        (layer.inputs).extend(narrow.map(|it| (it.0, Meaning::Undefined)));
+        layer.outputs.retain(|text, code| {
+            let is_private = matches!(text.parse(), Ok('\u{e000}'..='\u{f8ff}'));
+            code.len() > 1 && !layer.inputs.contains_key(code) && !is_private
         });
         layer.builtin_direction = Direction::Output;
         add_page(to, select.into(), layer);
@@ -237,7 +230,9 @@ impl Family {
 /// The page takes the place of any that has its number or its set.
 fn add_page(Codeset { shifts, layers, .. }: &mut Codeset, selector: Vec<u8>, layer: Layer) {
     let same_as = |other: &Layer| {
-        layer.builtin.is_none() && layer.mappings.iter().all(|it| other.mappings.contains(it))
+        layer.builtin.is_none()
+            && (layer.inputs.iter()).all(|(code, it)| other.inputs.get(code) == Some(it))
+            && (layer.outputs.iter()).all(|(text, it)| other.outputs.get(text) == Some(it))
     };
     // The first page is the state that the printer wakes in.
     for at in (1..shifts.len()).rev() {

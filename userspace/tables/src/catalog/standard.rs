@@ -3,7 +3,7 @@
 //! The code sets that glibc's iconv has. They are built in, so any C library will do.
 
 use super::probe::{Codes, Outputs};
-use crate::compile::{Codeset, Layer, Mapping};
+use crate::compile::{Codeset, Layer};
 use crate::source::with_defaults;
 
 /// Its first lines describe it.
@@ -76,14 +76,11 @@ pub fn family(fields: &str) -> &'static str {
     }
 }
 
-pub fn codeset((codes, mut outputs): (Codes, Outputs)) -> Codeset {
+pub fn codeset((codes, outputs): (Codes, Outputs)) -> Codeset {
     let mut layer = Layer::default();
+    layer.outputs = outputs.into_iter().map(|it| (it.0.into(), it.1)).collect();
     for (bytes, c) in codes {
-        outputs.entry(c).or_insert_with(|| bytes.clone());
-        layer.mappings.push(Mapping::input(bytes, c));
-    }
-    for (c, bytes) in outputs {
-        layer.mappings.push(Mapping::output(c, bytes));
+        layer.map(&bytes, c);
     }
     with_defaults(Codeset::stateless(layer), None, None)
 }

@@ -14,7 +14,7 @@ use self::pieces::{pieces, renditions, sample, samples, sent, Piece, ESC, ESSENT
 use super::refusal;
 use crate::compile::trial::Trial;
 use crate::compile::{
-    compile, Codeset, Command, CompileError, Direction, Escapes, Mapping, Model, Raw,
+    compile, Codeset, Command, CompileError, Direction, Escapes, Meaning, Model, Raw,
 };
 use crate::source::ESCAPE_TIMEOUT;
 
@@ -156,10 +156,7 @@ fn level(entry: &Terminfo, pieces: &[Piece]) -> Escapes {
 
 /// Sees to it that programs read the keys as terminfo has them.
 fn protect_keys(set: &mut Codeset, entry: &Terminfo, codes: &Trial) {
-    let is_mapped = |key: &[u8]| {
-        let mut mappings = set.layers.iter().flat_map(|layer| &layer.mappings);
-        mappings.any(|it| it.bytes.len() > 1 && it.bytes[0] == key[0])
-    };
+    let is_mapped = |key: &[u8]| set.codes().any(|it| it.len() > 1 && it[0] == key[0]);
     let altered = entry.keys().into_iter().filter(|key| {
         let is_sequence = (2..=MAX_PREFIX_LEN).contains(&key.len()) && key[0] < b' ';
         is_sequence && codes.read(key).0 != *key && !is_mapped(key)
@@ -179,23 +176,16 @@ fn protect_keys(set: &mut Codeset, entry: &Terminfo, codes: &Trial) {
 /// Has a terminal that is set to 8-bit controls send keys that programs know, where the code set
 /// has no other use for those bytes. Returns the trait for that.
 fn take_controls(set: &mut Codeset) -> u16 {
-    let inputs = set
-        .layers
-        .iter()
-        .flat_map(|it| &it.mappings)
-        .filter(|it| it.direction.has_input());
-    let own: Vec<_> = inputs
-        .filter(|it| (0x80..0xa0).contains(&it.bytes[0]))
-        .collect();
-    let has_letters = own
-        .iter()
-        .any(|it| it.single_char() != Some(it.bytes[0].into()));
+    let own = Vec::from_iter(set.inputs().filter(|it| (0x80..0xa0).contains(&it.0[0])));
+    let has_letters = (own.iter()).any(|(bytes, it)| it.single_char() != Some(bytes[0].into()));
     if has_letters || set.layers.iter().any(|it| it.builtin.is_some()) {
         return 0;
     }
     if let (true, Some(layer)) = (own.is_empty(), set.layers.first_mut()) {
-        let controls = (0x80..0xa0).map(|byte| Mapping::input([byte], char::from(byte)));
-        layer.mappings.extend(controls);
+        for byte in 0x80..0xa0 {
+            let control = Meaning::Char(byte.into());
+            layer.inputs.entry(vec![byte]).or_insert(control);
+        }
     }
     Header::C1_KEYS
 }

@@ -13,7 +13,7 @@ use gls_core::lookalike::lookalike;
 use gls_core::table::Header;
 
 use crate::compile::trial::Trial;
-use crate::compile::{Codeset, CompileError, Layer, Mapping};
+use crate::compile::{Codeset, CompileError, Layer};
 
 pub const TRANSLIT: &str = "//translit";
 
@@ -100,14 +100,13 @@ pub fn spell_out(set: &mut Codeset) -> Result<(), CompileError> {
         };
         let is_lacking = !trial.has(c) && !equivalents(c).any(|it| !it.is_ascii() && trial.has(it));
         let is_usable = (1..=MAX_WORD).contains(&word.len()) && word.chars().all(has_letter);
-        (is_lacking && is_usable && !has_better)
-            .then(|| Mapping::output(c, trial.send(word.as_bytes()).0))
+        (is_lacking && is_usable && !has_better).then(|| (c.into(), trial.send(word.as_bytes()).0))
     };
     let words = Vec::from_iter(SPELT_OUT.iter().cloned().flatten().filter_map(word_for));
     if set.layers.len() > 1 && !set.has(Header::PAGES) || set.layers.is_empty() {
         set.layers.push(Layer::default());
     }
     let last = set.layers.len() - 1;
-    set.layers[last].mappings.extend(words);
+    set.layers[last].outputs.extend(words);
     Ok(())
 }

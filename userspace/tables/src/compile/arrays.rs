@@ -41,16 +41,17 @@ impl Arrays {
     /// Adds the string that lists a layer's output-only mappings, if it has any.
     pub(super) fn add_outputs<'a>(
         &mut self,
-        outputs: impl Iterator<Item = (char, &'a str, &'a [u8])>,
+        outputs: impl Iterator<Item = (&'a String, &'a Vec<u8>)>,
     ) -> Option<u16> {
         let mut list = Vec::new();
-        for (first, rest, bytes) in outputs {
-            list.extend(&u32::from(first).to_le_bytes()[..3]);
-            match rest.len() {
+        for (text, bytes) in outputs {
+            let mut rest = text.chars();
+            list.extend(&u32::from(rest.next()?).to_le_bytes()[..3]);
+            match rest.as_str().len() {
                 0 => list.push(bytes.len() as u8),
                 len => list.extend([bytes.len() as u8 | Output::JOINED, len as u8]),
             }
-            list.extend(rest.bytes());
+            list.extend(rest.as_str().bytes());
             list.extend(bytes);
         }
         (!list.is_empty()).then(|| self.add_string(list))

@@ -4,7 +4,7 @@
 
 use gls_core::table::{self, Form, Header, RawRule, Table, Target, View};
 
-use super::{Builtin, Codeset, Command, Direction, Layer, Mapping, Model, Raw};
+use super::{Builtin, Codeset, Command, Direction, Layer, Meaning, Model, Raw};
 
 /// Lists all that `table` says. For a table that the compiler made, compiling that gives the same
 /// bytes.
@@ -80,24 +80,23 @@ fn layer(view: View<'_>, record: &table::Layer) -> Layer {
     while let Some((_, entry)) = walk.next() {
         for byte in entry.low..=entry.high {
             let bytes = walk.path().with(byte).to_vec();
-            match view.target(&entry, byte) {
-                None => {}
-                Some(Target::Undefined) => layer.undefined.push(bytes),
-                Some(Target::Char(c)) if entry.is_reversible() => {
-                    layer.mappings.push(Mapping::both(bytes, c));
+            let meaning = match view.target(&entry, byte) {
+                None => continue,
+                Some(Target::Undefined) => Meaning::Undefined,
+                Some(Target::Char(c)) => Meaning::Char(c),
+                Some(Target::Text(text, action)) => {
+                    Meaning::new(&String::from_utf8_lossy(text), action)
                 }
-                Some(Target::Char(c)) => layer.mappings.push(Mapping::input(bytes, c)),
-                Some(Target::Text(text, action)) => layer.mappings.push(Mapping {
-                    action,
-                    ..Mapping::input(bytes, String::from_utf8_lossy(text))
-                }),
+            };
+            match meaning {
+                Meaning::Char(c) if entry.is_reversible() => layer.map(&bytes, c),
+                _ => _ = layer.inputs.insert(bytes, meaning),
             }
         }
     }
     for output in view.all_outputs(record) {
-        let mut mapping = Mapping::output(output.first, output.bytes);
-        mapping.text += &String::from_utf8_lossy(output.rest);
-        layer.mappings.push(mapping);
+        let text = format!("{}{}", output.first, String::from_utf8_lossy(output.rest));
+        layer.outputs.insert(text, output.bytes.into());
     }
     layer
 }

@@ -13,7 +13,7 @@ use super::BUDGET;
 pub enum CompileError {
     /// The table would have this many bytes, which is more than [`BUDGET`].
     OverBudget(usize),
-    /// The format has no place for something, or mappings contradict each other, as this says.
+    /// The format has no place for something, as this says.
     Unfit(String),
     /// The longest input sequence and the longest text together could yield too much at once.
     Expands,

@@ -5,27 +5,37 @@
 //! The bytes that end a sequence in one header can be cut into ranges and lists in many ways.
 //! There are at most 256 of them, so the cheapest way is found by dynamic programming.
 
-use gls_core::table::{Action, Entry, Kind, Target};
+use gls_core::table::{Action, Entry, Kind};
 
 use super::arrays::{Arrays, STRING_OVERHEAD};
-use super::resolve::Meaning;
+use super::{Layer, Meaning};
 
 /// A byte that ends a sequence.
-type Ending<'a> = (u8, Meaning<'a>);
-
-/// Adds `sequences`, which are sorted, and returns their root header.
-pub(super) fn add_tree(arrays: &mut Arrays, sequences: &[(&[u8], Meaning<'_>)]) -> Option<u16> {
-    (!sequences.is_empty()).then(|| add_header(arrays, sequences, 0))
+#[derive(Clone, Copy)]
+struct Ending<'a> {
+    byte: u8,
+    meaning: &'a Meaning,
+    is_reversible: bool,
 }
 
-/// Adds the header for byte `depth` of sequences that agree up to there.
-fn add_header(arrays: &mut Arrays, sequences: &[(&[u8], Meaning<'_>)], depth: usize) -> u16 {
+/// Adds the inputs of `layer`, and returns their root header.
+pub(super) fn add_tree(arrays: &mut Arrays, layer: &Layer) -> Option<u16> {
+    let sequences = Vec::from_iter(layer.inputs.keys());
+    (!sequences.is_empty()).then(|| add_header(arrays, layer, &sequences, 0))
+}
+
+/// Adds the header for byte `depth` of sorted sequences that agree up to there.
+fn add_header(arrays: &mut Arrays, layer: &Layer, sequences: &[&Vec<u8>], depth: usize) -> u16 {
     let mut endings = Vec::new();
     let mut longer = Vec::new();
-    for mut group in sequences.chunk_by(|a, b| a.0[depth] == b.0[depth]) {
-        let (bytes, meaning) = group[0];
+    for mut group in sequences.chunk_by(|a, b| a[depth] == b[depth]) {
+        let bytes = group[0];
         if bytes.len() == depth + 1 {
-            endings.push((bytes[depth], meaning));
+            endings.push(Ending {
+                byte: bytes[depth],
+                meaning: &layer.inputs[bytes],
+                is_reversible: layer.is_reversible(bytes),
+            });
             group = &group[1..];
         }
         if !group.is_empty() {
@@ -53,14 +63,14 @@ fn add_header(arrays: &mut Arrays, sequences: &[(&[u8], Meaning<'_>)], depth: us
         ..Entry::default()
     }));
     for (place, (_, group)) in (pointers..).zip(longer) {
-        arrays.entries[place].pointer = add_header(arrays, group, depth + 1) as i16;
+        arrays.entries[place].pointer = add_header(arrays, layer, group, depth + 1) as i16;
     }
     header as u16
 }
 
 fn code_point(ending: &Ending<'_>) -> Option<u32> {
-    match ending.1.target {
-        Target::Char(c) => Some(c.into()),
+    match *ending.meaning {
+        Meaning::Char(c) => Some(c.into()),
         _ => None,
     }
 }
@@ -89,23 +99,23 @@ fn cheapest_runs<'e, 'a>(endings: &'e [Ending<'a>]) -> Vec<(Kind, &'e [Ending<'a
 /// Gives the kind and cost of one entry for the first ending, the first two, and so on for as
 /// long as one entry can hold them.
 fn runs_from<'e>(endings: &'e [Ending<'_>]) -> impl Iterator<Item = (Kind, usize)> + 'e {
-    let (low, first) = endings[0];
+    let first = endings[0];
     let (mut least, mut most, mut consecutive) = (u32::MAX, 0, true);
     endings
         .iter()
         .enumerate()
         .map_while(move |(place, ending)| {
-            let span = usize::from(ending.0 - low) + 1;
+            let span = usize::from(ending.byte - first.byte) + 1;
             let gapless = span == place + 1;
-            let Target::Char(base) = first.target else {
-                let kind = match first.target {
-                    Target::Text(_, Action::NONE) => Kind::Text,
-                    Target::Text(..) => Kind::Action,
+            let Meaning::Char(base) = *first.meaning else {
+                let kind = match first.meaning {
+                    Meaning::Text(_, Action::NONE) => Kind::Text,
+                    Meaning::Text(..) => Kind::Action,
                     _ => Kind::Undefined,
                 };
-                return (gapless && ending.1 == first).then_some((kind, Entry::SIZE));
+                return (gapless && ending.meaning == first.meaning).then_some((kind, Entry::SIZE));
             };
-            let c = code_point(ending).filter(|_| ending.1.reversible == first.reversible)?;
+            let c = code_point(ending).filter(|_| ending.is_reversible == first.is_reversible)?;
             (least, most) = (least.min(c), most.max(c));
             consecutive &= gapless && c == u32::from(base) + place as u32;
             match most - least {
@@ -118,27 +128,26 @@ fn runs_from<'e>(endings: &'e [Ending<'_>]) -> impl Iterator<Item = (Kind, usize
 }
 
 fn value_entry(arrays: &mut Arrays, kind: Kind, run: &[Ending<'_>]) -> Entry {
-    let ((low, first), high) = (run[0], run[run.len() - 1].0);
+    let (first, low, high) = (run[0], run[0].byte, run[run.len() - 1].byte);
     let base = run.iter().filter_map(code_point).min().unwrap_or(0);
-    let pointer = match (kind, first.target) {
+    let pointer = match (kind, first.meaning) {
         (Kind::List8 | Kind::List16, _) => {
             let size = if kind == Kind::List8 { 1 } else { 2 };
             let mut list = vec![0xff; (usize::from(high - low) + 1) * size];
             for ending in run {
                 let offset = code_point(ending).unwrap_or(base) - base;
-                let at = usize::from(ending.0 - low) * size;
+                let at = usize::from(ending.byte - low) * size;
                 list[at..at + size].copy_from_slice(&offset.to_le_bytes()[..size]);
             }
             arrays.add_string(list)
         }
-        (Kind::Text, Target::Text(text, _)) => arrays.share_string(text.to_vec()),
-        (_, Target::Text(text, Action { keep, flip })) => {
-            arrays.share_string([&keep.to_le_bytes(), &flip.to_le_bytes(), text].concat())
-        }
+        (Kind::Text, Meaning::Text(text, _)) => arrays.share_string(text.clone().into()),
+        (_, Meaning::Text(text, Action { keep, flip })) => arrays
+            .share_string([&keep.to_le_bytes(), &flip.to_le_bytes(), text.as_bytes()].concat()),
         _ => 0,
     };
     Entry {
-        status: kind as u8 | (u8::from(first.reversible) * Entry::REVERSIBLE),
+        status: kind as u8 | (u8::from(first.is_reversible) * Entry::REVERSIBLE),
         low,
         high,
         plane: (base >> 16) as u8,

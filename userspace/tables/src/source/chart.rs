@@ -2,19 +2,15 @@
 
 //! A code chart in the making: what all the formats have in common that only list codes.
 
-use std::collections::BTreeSet;
-
 use gls_core::table::MAX_JOINED;
 
-use super::draft::{check_count, whole_file, Draft};
+use super::draft::{whole_file, Draft};
 use super::{Entry, Place, Result};
-use crate::compile::{Codeset, Direction, Layer, Mapping};
+use crate::compile::{Action, Codeset, Direction, Layer, Meaning};
 
 #[derive(Default)]
 pub(super) struct Chart {
     pub(super) draft: Draft,
-    read: BTreeSet<Vec<u8>>,
-    sent: BTreeSet<String>,
     /// The lines that would send a control code for a character that is none.
     harmful: Vec<Place>,
     /// The first line that reads DEL as another control, as IBM's PC sets do.
@@ -37,28 +33,32 @@ impl Chart {
             self.harmful.push(place);
             return Ok(());
         }
+        let (inputs, outputs) = (&self.draft.layer.inputs, &self.draft.layer.outputs);
+        let is_read = inputs.get(&bytes).is_some_and(Meaning::is_defined);
         let fits = text.chars().count() <= MAX_JOINED;
-        let input = direction.has_input() && self.read.insert(bytes.clone());
-        let output = direction.has_output() && fits && self.sent.insert(text.clone());
-        check_count(self.sent.len().saturating_sub(1), place)?;
-        if input && bytes == [0x7f] && text.starts_with(|c| c < ' ') {
-            self.moved_delete = Some(place);
+        if direction.has_output() && fits && !outputs.contains_key(&text) {
+            self.draft.send(&text, bytes.clone(), place)?;
         }
-        let mapping = (Mapping::input(bytes, text).going(direction)).only(input, output);
-        mapping.map_or(Ok(()), |it| self.draft.add(it, place))
+        if direction.has_input() && !is_read {
+            if bytes == [0x7f] && text.starts_with(|c| c < ' ') {
+                self.moved_delete = Some(place);
+            }
+            (self.draft).read(bytes, Meaning::new(&text, Action::NONE), place)?;
+        }
+        Ok(())
     }
 
     /// A chart that has a line feed is taken to be whole; others rest on ASCII.
     pub(super) fn finish(self) -> Result<Entry> {
-        if self.sent.is_empty() {
+        if self.draft.layer.outputs.is_empty() {
             return Err(Place::START.error("the file maps no characters"));
         }
-        let mut layer = self.draft.over(match self.sent.contains("\n") {
-            true => Vec::new(),
-            false => Layer::default().with_ascii().mappings,
-        });
+        let mut layer = match self.draft.layer.code_of('\n') {
+            Some(_) => self.draft.layer,
+            None => self.draft.over(Layer::default().with_ascii()),
+        };
         // These mark unused codes and lead bytes, and a table takes both for granted.
-        layer.undefined.clear();
+        layer.inputs.retain(|_, it| it.is_defined());
         let count = self.harmful.len();
         let harm = format!("fallbacks to control codes are left out, since a terminal would obey them ({count} in all)");
         let mut warnings = Vec::from_iter(self.harmful.first().map(|first| first.error(harm)));

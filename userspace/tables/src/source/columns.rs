@@ -9,7 +9,7 @@
 use super::chart::Chart;
 use super::cursor::{digits, hex_bytes, strip, Cursor};
 use super::{statements, Entry, Result, MAX_MAPPINGS};
-use crate::compile::Direction;
+use crate::compile::{Direction, Meaning};
 
 /// What the head of an index names.
 const WHATWG: &str = "encoding.spec.whatwg.org";
@@ -176,7 +176,7 @@ pub(super) fn read_lines<'a>(
         let text = match text {
             Some(text) => text,
             None if line.at_end() => {
-                chart.draft.undefine(bytes, place)?;
+                chart.draft.read(bytes, Meaning::Undefined, place)?;
                 continue;
             }
             None => line.parse(VALUE, characters)?,

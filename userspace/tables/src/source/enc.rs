@@ -8,7 +8,7 @@ use super::chart::Chart;
 use super::cursor::{number, Cursor};
 use super::draft::check_count;
 use super::{statements, Entry, Place, Result};
-use crate::compile::Direction;
+use crate::compile::{Direction, Meaning};
 
 const MALFORMED: &str = "expected a code and its character, or the ends of a range and its first";
 
@@ -91,7 +91,7 @@ fn chart(codes: &Codes, size: u16) -> Result<Entry> {
         let bytes = code.to_be_bytes()[usize::from(code <= 0xff)..].to_vec();
         match c {
             Some(c) => chart.add(bytes, c.into(), Direction::Both, place)?,
-            None if size > 0 => chart.draft.undefine(bytes, place)?,
+            None if size > 0 => chart.draft.read(bytes, Meaning::Undefined, place)?,
             None => (),
         }
     }

@@ -12,7 +12,7 @@ use gls_core::table::MAX_PREFIX_LEN;
 use super::cursor::{number, Cursor, Quoted};
 use super::draft::{check_count, whole_file, Draft};
 use super::{raw_byte, statements, system_char, Entry, Error, Place, Result};
-use crate::compile::{Codeset, Direction, Mapping, Raw};
+use crate::compile::{Codeset, Direction, Meaning, Raw};
 
 /// How many faulty lines of a control section are each told of.
 const MAX_WARNINGS: usize = 100;
@@ -57,7 +57,11 @@ pub(super) fn read(text: &str, system: Option<&Codeset>) -> Result<Entry> {
             match *section {
                 Section::Input => {
                     let internal = byte(&mut line)?;
-                    draft.add(Mapping::input([first], character(internal, place)?), place)?;
+                    draft.read(
+                        vec![first],
+                        Meaning::Char(character(internal, place)?),
+                        place,
+                    )?;
                     input_map.insert(first, internal);
                 }
                 Section::Output => {
@@ -65,7 +69,7 @@ pub(super) fn read(text: &str, system: Option<&Codeset>) -> Result<Entry> {
                     while !line.at_end() {
                         bytes.push(byte(&mut line)?);
                     }
-                    draft.add(Mapping::output(character(first, place)?, bytes), place)?;
+                    draft.send(&character(first, place)?.to_string(), bytes, place)?;
                 }
                 Section::Dead(key) => sequences.push((vec![key, first], byte(&mut line)?, place)),
                 Section::Compose(key) => {
@@ -81,20 +85,18 @@ pub(super) fn read(text: &str, system: Option<&Codeset>) -> Result<Entry> {
         for bytes in ways_to_type(&sequence, &keys, place)? {
             count += 1;
             check_count(count, place)?;
-            draft.add(Mapping::input(bytes, character(result, place)?), place)?;
+            draft.read(bytes, Meaning::Char(character(result, place)?), place)?;
         }
     }
-    let mut straight = Vec::new();
     for byte in 0..=u8::MAX {
         if let Some(c) = system_char(byte.into(), system) {
-            draft.send_unless_mentioned(c, byte);
-            straight.push(Mapping::input([byte], c));
+            draft.layer.map(&[byte], c);
         }
     }
     let (raw, warnings) = control_section(lines)?;
     let set = Codeset {
         raw,
-        ..Codeset::stateless(draft.over(straight))
+        ..Codeset::stateless(draft.layer)
     };
     Ok(whole_file(set, pass_controls, warnings))
 }

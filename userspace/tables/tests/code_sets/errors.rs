@@ -84,7 +84,7 @@ fn conflicts_name_both_lines() {
     assert_fault(
         "t\n.undefined 0x80\nU+00C4 0x80 =",
         "3:1",
-        "`undefined` on line 2",
+        "`80 undefined` on line 2",
     );
     assert_fault("t\n.timeout 1\n.timeout 2", "3:1", "conflicts");
     assert_fault("0x80\n0x80 0x20AD", "2:1", "on line 1");

@@ -2,17 +2,23 @@
 
 //! What the compiler packs, and what it refuses.
 
-use crate::samples::{self, double_byte, layer, model};
+use crate::samples::{self, double_byte, model, read, send};
 use gls_core::table::MIN_SIZE;
-use gls_tables::compile::{compile, describe, load, Builtin, Codeset, CompileError, Mapping, Nls};
+use gls_tables::compile::{compile, describe, load, Builtin, Codeset, CompileError, Layer, Nls};
 
-fn build(mappings: impl IntoIterator<Item = Mapping>) -> Result<Vec<u8>, CompileError> {
-    compile(&model(Codeset::stateless(layer(mappings)), None))
+fn build(fill: impl FnOnce(&mut Layer)) -> Result<Vec<u8>, CompileError> {
+    let mut layer = Layer::default();
+    fill(&mut layer);
+    compile(&model(Codeset::stateless(layer), None))
 }
 
 fn every_byte(c: impl Fn(u32) -> u32) -> usize {
-    let mapping = |byte: u8| Mapping::both([byte], char::from_u32(c(byte.into())).unwrap());
-    build((0..=u8::MAX).map(mapping)).unwrap().len()
+    let table = build(|layer| {
+        for byte in 0..=u8::MAX {
+            layer.map(&[byte], char::from_u32(c(byte.into())).unwrap());
+        }
+    });
+    table.unwrap().len()
 }
 
 #[test]
@@ -38,7 +44,7 @@ fn describing_and_compiling_gives_the_same_bytes() {
 #[test]
 fn the_stamp_follows_the_contents() {
     let stamp = |c| {
-        load(build([Mapping::both([1], c)]).unwrap())
+        load(build(|it| it.map(&[1], c)).unwrap())
             .unwrap()
             .name()
             .stamp()
@@ -48,41 +54,35 @@ fn the_stamp_follows_the_contents() {
 }
 
 #[test]
-fn contradictions_are_errors_and_repeats_are_not() {
-    let first = Mapping::both([1], 'a');
-    assert!(build([first.clone(), first.clone(), Mapping::input([2], 'a')]).is_ok());
-    for second in [Mapping::input([1], 'b'), Mapping::output('a', [2])] {
-        let conflict = CompileError::Unfit(format!("`{second}` conflicts with `{first}`"));
-        assert_eq!(build([first.clone(), second]), Err(conflict));
-    }
-}
-
-#[test]
 fn the_limits_are_exact() {
-    assert!(build([
-        Mapping::input([1; 16], "8 bytes."),
-        Mapping::output('a', [1; 32])
-    ])
-    .is_ok());
+    assert!(build(|it| read(it, &[1; 16], "8 bytes.")).is_ok());
+    assert!(build(|it| send(it, "a", &[1; 32])).is_ok());
     assert_eq!(
-        build([Mapping::input([1; 16], "nine byte")]),
+        build(|it| read(it, &[1; 16], "nine byte")),
         Err(CompileError::Expands)
     );
-    for mapping in [
-        Mapping::input([1; 17], 'a'),
-        Mapping::input([], 'a'),
-        Mapping::output('a', [1; 33]),
+    for (outcome, cause) in [
+        (
+            build(|it| read(it, &[1; 17], "a")),
+            "01 -> U+0061`: an input",
+        ),
+        (build(|it| read(it, &[], "a")), "`-> U+0061`: an input"),
+        (
+            build(|it| send(it, "a", &[1; 33])),
+            "01 <- U+0061`: an output",
+        ),
     ] {
-        let start = format!("`{mapping}`: an ");
-        let error = build([mapping]).unwrap_err().to_string();
-        assert!(error.starts_with(&start), "{error}");
+        let error = outcome.unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
     }
 }
 
 #[test]
 fn a_table_over_budget_says_by_how_much() {
-    let outputs = ('\u{4e00}'..).take(20_000).map(|c| Mapping::output(c, [1]));
-    let message = build(outputs).unwrap_err().to_string();
+    let outputs = ('\u{4e00}'..).take(20_000).map(|c| (c.into(), vec![1]));
+    let message = build(|it| it.outputs.extend(outputs))
+        .unwrap_err()
+        .to_string();
     assert_eq!(
         message,
         "the table needs 100148 bytes, which is 91956 over the budget of 8192"
@@ -103,4 +103,20 @@ fn the_system_set_must_suit_editing() {
     let result = compile(&model(gbk, Some(samples::euc_jp())));
     let error = result.unwrap_err().to_string();
     assert!(error.ends_with("not both cp936 and euc-jp"), "{error}");
+}
+
+#[test]
+fn the_earlier_of_the_systems_layers_wins() {
+    let layer = |c| {
+        let mut layer = Layer::default();
+        layer.map(&[0x80], c);
+        layer
+    };
+    let system = Codeset {
+        layers: vec![layer('ä'), layer('ö')],
+        ..Codeset::default()
+    };
+    let table = compile(&model(samples::utf8(), Some(system))).unwrap();
+    let merged = describe(&load(table).unwrap()).system.unwrap();
+    assert_eq!(merged.layers[0].inputs, layer('ä').inputs);
 }

@@ -10,7 +10,7 @@ use gls_tables::compile::{Codeset, Layer};
 
 fn latin_1() -> Line {
     let mut layer = Layer::default();
-    layer.add_range(&[], 0..=0xff, '\0');
+    (0..=0xff).for_each(|byte| layer.map(&[byte], byte.into()));
     line(Codeset::stateless(layer), None)
 }
 

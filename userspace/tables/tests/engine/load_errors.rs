@@ -295,9 +295,7 @@ fn entries_must_be_ordered_and_make_sense() {
 #[test]
 fn a_long_shift_sequence_is_refused() {
     let mut set = samples::accents();
-    set.layers[0]
-        .mappings
-        .push(gls_tables::compile::Mapping::input([1, 1], "nine byte"));
+    samples::read(&mut set.layers[0], &[1, 1], "nine byte");
     let mut victim = Victim::of(set, None);
     let view_strings = load(victim.bytes.clone()).unwrap();
     let long = (0..8)

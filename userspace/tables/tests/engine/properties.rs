@@ -7,7 +7,7 @@ use crate::samples;
 use fastrand::Rng;
 use gls_core::translate::{Decoder, Encoder};
 use gls_tables::compile::{
-    compile, describe, load, Action, Codeset, Condition, Layer, Mapping, Model,
+    compile, describe, load, Action, Codeset, Condition, Layer, Meaning, Model,
 };
 
 /// Mixes the table's own sequences and texts with fragments and noise.
@@ -41,12 +41,16 @@ fn text_for(model: &Model, rng: &mut Rng) -> Vec<u8> {
         .iter()
         .chain([&model.device])
         .flat_map(|set| &set.layers);
-    let mappings: Vec<_> = layers.flat_map(|layer| &layer.mappings).collect();
+    let mut mappings = Vec::new();
+    for layer in layers {
+        mappings.extend(layer.inputs.iter().map(|(bytes, it)| (bytes, it.text())));
+        mappings.extend(layer.outputs.iter().map(|(it, bytes)| (bytes, it.clone())));
+    }
     let mut text = Vec::new();
     for _ in 0..rng.usize(..30) {
         match (rng.u8(..6), rng.choice(&mappings)) {
-            (0 | 1, Some(mapping)) => text.extend(&mapping.bytes),
-            (2, Some(mapping)) => text.extend(mapping.text.bytes()),
+            (0 | 1, Some((bytes, _))) => text.extend(*bytes),
+            (2, Some((_, meant))) => text.extend(meant.bytes()),
             (3, _) => text.extend(rng.choice(PHRASES).unwrap().bytes()),
             (4, _) => text.truncate(text.len().saturating_sub(1)),
             _ => text.push(rng.u8(..)),
@@ -89,25 +93,16 @@ fn a_damaged_table_is_refused_or_harmless() {
 
 /// Few bytes, so that sequences share prefixes, and runs of every kind form.
 fn random_layer(rng: &mut Rng) -> Layer {
-    let mut mappings: Vec<Mapping> = Vec::new();
+    let mut layer = Layer::default();
     for _ in 0..rng.usize(..40) {
         let bytes: Vec<u8> = (0..rng.usize(1..4)).map(|_| rng.u8(b'a'..b'h')).collect();
         let page = rng.choice([0x100, 0x100, 0x1fc, 0x2500, 0x100fc]).unwrap();
         let c = char::from_u32(page + rng.u32(..8)).unwrap();
-        let new = match rng.u8(..8) {
-            0 => Mapping::action(bytes, Action::toggle(rng.u16(1..4))),
-            1 => Mapping::input(bytes, c.to_string().repeat(rng.usize(..3))),
-            2 => Mapping::output(c, bytes),
-            _ => Mapping::both(bytes, c),
-        };
-        let clashes = |old: &Mapping| {
-            (old.direction.has_input() && new.direction.has_input() && old.bytes == new.bytes)
-                || (old.direction.has_output()
-                    && new.direction.has_output()
-                    && old.text == new.text)
-        };
-        if !mappings.iter().any(clashes) {
-            mappings.push(new);
+        match rng.u8(..8) {
+            0 => samples::act(&mut layer, &bytes, Action::toggle(rng.u16(1..4))),
+            1 => samples::read(&mut layer, &bytes, &c.to_string().repeat(rng.usize(..3))),
+            2 => samples::send(&mut layer, &c.to_string(), &bytes),
+            _ => layer.map(&bytes, c),
         }
     }
     let mask = rng.u16(..4);
@@ -117,7 +112,7 @@ fn random_layer(rng: &mut Rng) -> Layer {
             value: rng.u16(..4) & mask,
             any: 0,
         },
-        ..samples::layer(mappings)
+        ..layer
     }
 }
 
@@ -126,18 +121,18 @@ fn decode_by_the_rules(set: &Codeset, mut wire: &[u8]) -> String {
     let (mut text, mut state) = (String::new(), 0);
     while !wire.is_empty() {
         let layers = set.layers.iter().filter(|layer| layer.when.holds(state));
-        let inputs = layers
-            .flat_map(|layer| &layer.mappings)
-            .filter(|m| m.direction.has_input());
-        let matches = inputs.clone().filter(|m| wire.starts_with(&m.bytes));
-        let len = if let Some(longest) = matches.rev().max_by_key(|m| m.bytes.len()) {
-            text.push_str(&longest.text);
-            state = longest.action.apply(state);
-            longest.bytes.len()
+        let inputs = layers.flat_map(|layer| &layer.inputs);
+        let matches = inputs.clone().filter(|it| wire.starts_with(it.0));
+        let len = if let Some((bytes, meaning)) = matches.rev().max_by_key(|it| it.0.len()) {
+            text.push_str(&meaning.text());
+            if let Meaning::Text(_, action) = meaning {
+                state = action.apply(state);
+            }
+            bytes.len()
         } else {
             text.push(char::REPLACEMENT_CHARACTER);
-            let shared = |m: &Mapping| m.bytes.iter().zip(wire).take_while(|(a, b)| a == b).count();
-            inputs.map(shared).max().unwrap_or(0).max(1)
+            let shared = |code: &[u8]| code.iter().zip(wire).take_while(|(a, b)| a == b).count();
+            inputs.map(|it| shared(it.0)).max().unwrap_or(0).max(1)
         };
         wire = &wire[len..];
     }
@@ -163,14 +158,10 @@ fn a_table_means_what_its_model_says() {
         assert_eq!(read, decode_by_the_rules(&set, &wire));
         line.check(&wire, &mut rng);
 
-        let all = set.layers.iter().flat_map(|layer| &layer.mappings);
-        let outputs = all.filter(|mapping| mapping.direction.has_output());
-        for mapping in outputs.clone() {
-            let first = outputs.clone().find(|m| m.text == mapping.text).unwrap();
-            assert_eq!(
-                line.whole::<Encoder>(mapping.text.as_bytes()),
-                (first.bytes.clone(), 0)
-            );
+        let outputs = set.layers.iter().flat_map(|layer| &layer.outputs);
+        for (text, _) in outputs.clone() {
+            let (_, first) = outputs.clone().find(|it| it.0 == text).unwrap();
+            assert_eq!(line.whole::<Encoder>(text.as_bytes()), (first.clone(), 0));
         }
     }
 }

@@ -5,7 +5,7 @@
 use crate::invariants::Line;
 use gls_tables::compile::{
     compile, describe, load, Action, Builtin, CodeId, Codeset, Condition, Direction, Layer,
-    Mapping, Model, Nls, Raw,
+    Meaning, Model, Nls, Raw,
 };
 use gls_tables::source;
 
@@ -32,17 +32,27 @@ pub fn line(device: Codeset, system: Option<Codeset>) -> Line {
     Line::load(compile(&model(device, system)).unwrap())
 }
 
-pub fn layer(mappings: impl IntoIterator<Item = Mapping>) -> Layer {
-    Layer {
-        mappings: mappings.into_iter().collect(),
-        ..Layer::default()
+/// Makes a layer in which the codes from each byte on stand for the characters of its text.
+fn letters(runs: &[(u8, &str)]) -> Layer {
+    let mut layer = Layer::default();
+    for &(first, text) in runs {
+        for (byte, c) in (first..=u8::MAX).zip(text.chars()) {
+            layer.map(&[byte], c);
+        }
     }
+    layer
 }
 
-fn letters(first: u8, text: &str) -> impl Iterator<Item = Mapping> + '_ {
-    (first..=u8::MAX)
-        .zip(text.chars())
-        .map(|(byte, c)| Mapping::both([byte], c))
+pub fn read(layer: &mut Layer, bytes: &[u8], text: &str) {
+    (layer.inputs).insert(bytes.into(), Meaning::new(text, Action::NONE));
+}
+
+pub fn act(layer: &mut Layer, bytes: &[u8], action: Action) {
+    layer.inputs.insert(bytes.into(), Meaning::new("", action));
+}
+
+pub fn send(layer: &mut Layer, text: &str, bytes: &[u8]) {
+    layer.outputs.insert(text.into(), bytes.into());
 }
 
 pub fn utf8() -> Codeset {
@@ -52,13 +62,12 @@ pub fn utf8() -> Codeset {
 pub fn koi8_r() -> Codeset {
     let upper: Vec<u8> = (0x80..=0xff).collect();
     let text = encoding_rs::KOI8_R.decode(&upper).0;
-    Codeset::stateless(layer(letters(0x80, &text)).with_ascii())
+    Codeset::stateless(letters(&[(0x80, &text)]).with_ascii())
 }
 
 /// Some of its bytes are combining marks.
 pub fn thai() -> Codeset {
-    let mappings = letters(0xa1, "กขฃค").chain(letters(0xe8, "\u{e48}\u{e49}"));
-    Codeset::stateless(layer(mappings).with_ascii())
+    Codeset::stateless(letters(&[(0xa1, "กขฃค"), (0xe8, "\u{e48}\u{e49}")]).with_ascii())
 }
 
 /// Nothing is where ASCII has it, and there is no apostrophe.
@@ -71,16 +80,14 @@ pub fn ebcdic() -> Codeset {
         (0x6f, "?"),
         (0xc1, "ABCDEFGHI"),
     ];
-    Codeset::stateless(layer(
-        runs.into_iter()
-            .flat_map(|(first, text)| letters(first, text)),
-    ))
+    Codeset::stateless(letters(&runs))
 }
 
 pub fn german() -> Codeset {
-    let mut layer = layer(letters(b'[', "ÄÖÜ").chain(letters(b'{', "äöüß")));
-    layer.add_range(&[], 0..=b'Z', '\0');
-    layer.add_range(&[], b'^'..=b'z', '^');
+    let mut layer = letters(&[(b'[', "ÄÖÜ"), (b'{', "äöüß")]);
+    for byte in (0..=b'Z').chain(b'^'..=b'z') {
+        layer.map(&[byte], byte.into());
+    }
     Codeset {
         pass_controls: true,
         timeout: 10,
@@ -90,18 +97,17 @@ pub fn german() -> Codeset {
 
 /// A dead key, three-byte accents, a key that types a word and a byte that is ignored.
 pub fn accents() -> Codeset {
-    let mappings = [
-        Mapping::input(*b"'e", 'é'),
-        Mapping::output('é', *b"e\x08'"),
-        Mapping::input(*b"'''", "«»"),
-        Mapping::both(*b"\x19Aa", 'à'),
-        Mapping::both(*b"\x19Ae", 'è'),
-        Mapping::both([0x80], '😀'),
-        Mapping::input([0x81], "ls\r"),
-        Mapping::input([0x82], ""),
-    ];
-    let mut layer = layer(mappings).with_ascii();
-    layer.mappings.retain(|mapping| mapping.bytes != [0x19]);
+    let mut layer = Layer::default().with_ascii();
+    read(&mut layer, b"'e", "é");
+    send(&mut layer, "é", b"e\x08'");
+    read(&mut layer, b"'''", "«»");
+    layer.map(b"\x19Aa", 'à');
+    layer.map(b"\x19Ae", 'è');
+    layer.map(&[0x80], '😀');
+    read(&mut layer, &[0x81], "ls\r");
+    read(&mut layer, &[0x82], "");
+    layer.inputs.remove(&vec![0x19]);
+    layer.outputs.remove("\x19");
     Codeset::stateless(layer)
 }
 
@@ -113,10 +119,8 @@ pub fn printer() -> Codeset {
         direction,
     };
     let mut set = german();
-    set.layers[0].mappings.push(Mapping {
-        direction: Direction::Both,
-        ..Mapping::input([0x80], "ch")
-    });
+    read(&mut set.layers[0], &[0x80], "ch");
+    send(&mut set.layers[0], "ch", &[0x80]);
     set.raw = vec![
         raw(b"\x1bp", 3, Direction::Output),
         raw(b"\x1d", 1, Direction::Output),
@@ -137,8 +141,8 @@ fn shifted(shift: u8, layer: Layer) -> Layer {
 pub fn line_drawing() -> Codeset {
     Codeset {
         layers: vec![
-            layer([]).with_ascii(),
-            shifted(1, layer(letters(b'j', "┘┐┌└┼⎺⎻─"))),
+            Layer::default().with_ascii(),
+            shifted(1, letters(&[(b'j', "┘┐┌└┼⎺⎻─")])),
         ],
         shifts: vec![b"\x1b(B".into(), b"\x1b(0".into()],
         pass_controls: true,
@@ -147,16 +151,12 @@ pub fn line_drawing() -> Codeset {
 }
 
 pub fn teletype() -> Codeset {
-    let common = Layer {
-        shifts: 0b11,
-        ..layer([
-            Mapping::both([0x04], ' '),
-            Mapping::action([0x1f], Action::goto(0)),
-            Mapping::action([0x1b], Action::goto(1)),
-        ])
-    };
-    let in_letters = layer([Mapping::both([0x17], 'Q'), Mapping::both([0x13], 'W')]);
-    let in_figures = layer([Mapping::both([0x17], '1'), Mapping::both([0x19], '?')]);
+    let mut common = letters(&[(0x04, " ")]);
+    common.shifts = 0b11;
+    act(&mut common, &[0x1f], Action::goto(0));
+    act(&mut common, &[0x1b], Action::goto(1));
+    let in_letters = letters(&[(0x17, "Q"), (0x13, "W")]);
+    let in_figures = letters(&[(0x17, "1"), (0x19, "?")]);
     Codeset {
         layers: vec![shifted(0, in_letters), shifted(1, in_figures), common],
         shifts: vec![vec![0x1f], vec![0x1b]],
@@ -166,14 +166,13 @@ pub fn teletype() -> Codeset {
 
 pub fn iso_2022_jp() -> Codeset {
     let (ascii, kanji) = (*b"\x1b(B", *b"\x1b$B");
-    let switches = [
-        Mapping::action(ascii, Action::goto(0)),
-        Mapping::action(kanji, Action::goto(1)),
-    ];
+    let mut plain = Layer::default().with_ascii();
+    act(&mut plain, &ascii, Action::goto(0));
+    act(&mut plain, &kanji, Action::goto(1));
     Codeset {
         layers: vec![
             shifted(1, Layer::over(Builtin::SevenBit(Nls::EucJp))),
-            layer(switches).with_ascii(),
+            plain,
         ],
         shifts: vec![ascii.into(), kanji.into()],
         pass_controls: true,
@@ -189,12 +188,11 @@ pub fn double_byte(builtin: Builtin) -> Codeset {
 /// Overrides the charset in each way: a code, a character, a lead byte and a whole code.
 pub fn shift_jis() -> Codeset {
     let mut set = double_byte(Builtin::Native(Nls::Cp932));
-    let overrides = [
-        Mapping::both([0x81, 0x60], '\u{301c}'),
-        Mapping::output('≡', [0x81, 0xdf]),
-    ];
-    set.layers[0].mappings.extend(overrides);
-    set.layers[0].undefined = vec![vec![0x87], vec![0x88, 0x9f]];
+    let layer = &mut set.layers[0];
+    layer.map(&[0x81, 0x60], '\u{301c}');
+    send(layer, "≡", &[0x81, 0xdf]);
+    layer.inputs.insert(vec![0x87], Meaning::Undefined);
+    layer.inputs.insert(vec![0x88, 0x9f], Meaning::Undefined);
     set
 }
 
@@ -209,20 +207,18 @@ pub fn keyboard() -> Codeset {
         when: Condition { mask, value, any },
         ..layer
     };
-    let key = |text| layer([Mapping::input([0x1e], text)]);
-    let mut plain = layer([
-        Mapping::input([0x1e], "a"),
-        Mapping::input([0x9e], ""),
-        Mapping::input([0xe0, 0x48], "\x1b[A"),
-        Mapping::action([0x3a], Action::toggle(caps)),
-    ]);
+    let key = |text| {
+        let mut layer = Layer::default();
+        read(&mut layer, &[0x1e], text);
+        layer
+    };
+    let mut plain = key("a");
+    read(&mut plain, &[0x9e], "");
+    read(&mut plain, &[0xe0, 0x48], "\x1b[A");
+    act(&mut plain, &[0x3a], Action::toggle(caps));
     for (code, bit) in [(0x2a, left), (0x36, right), (0x38, alt)] {
-        plain
-            .mappings
-            .push(Mapping::action([code], Action::set(bit)));
-        plain
-            .mappings
-            .push(Mapping::action([code | 0x80], Action::clear(bit)));
+        act(&mut plain, &[code], Action::set(bit));
+        act(&mut plain, &[code | 0x80], Action::clear(bit));
     }
     (plain.builtin, plain.builtin_direction) = (Some(Builtin::Utf8), Direction::Output);
     let meta = Layer {

@@ -9,7 +9,7 @@ use gls_terminfo::Terminfo;
 
 use super::pieces::sent;
 use crate::compile::trial::Trial;
-use crate::compile::{Codeset, Condition, Layer, Mapping};
+use crate::compile::{Codeset, Condition, Layer};
 use crate::source::ESCAPE_TIMEOUT;
 
 /// How `acsc` names each character, which is by its code on a VT100.
@@ -41,27 +41,19 @@ pub(super) fn add(set: &mut Codeset, entry: &Terminfo, codes: &Trial) {
         shifts[1] = string("smacs");
     }
     let is_shifted = !string("smacs").is_empty();
-    let is_taken = |code: u8| {
-        let mut mappings = set.layers.iter().flat_map(|layer| &layer.mappings);
-        !code.is_ascii()
-            && (set.layers[0].builtin.is_some() || mappings.any(|it| it.bytes == [code]))
-    };
-    let mapping = |(name, c): (u8, char)| {
+    let is_taken = |code| set.layers[0].builtin.is_some() || set.codes().any(|it| *it == [code]);
+    let output = |(name, c): (u8, char)| {
         let code = *pairs.get(&name)?;
         // With no shift, an ASCII code is no better than the look-alike.
         let is_usable =
             !code.is_ascii_control() && (is_shifted || !code.is_ascii() && !is_taken(code));
-        (is_usable && !codes.has(c)).then(|| Mapping::output(c, [code]))
+        (is_usable && !codes.has(c)).then(|| (c.into(), vec![code]))
     };
-    let mappings: Vec<_> = NAMES
-        .bytes()
-        .zip(CHARACTERS.chars())
-        .filter_map(mapping)
-        .collect();
+    let outputs = BTreeMap::from_iter(NAMES.bytes().zip(CHARACTERS.chars()).filter_map(output));
 
     if !is_shifted {
-        set.layers[0].mappings.extend(mappings);
-    } else if !mappings.is_empty()
+        set.layers[0].outputs.extend(outputs);
+    } else if !outputs.is_empty()
         && shifts
             .iter()
             .all(|it| (1..=MAX_SHIFT_LEN).contains(&it.len()))
@@ -70,7 +62,7 @@ pub(super) fn add(set: &mut Codeset, entry: &Terminfo, codes: &Trial) {
         set.layers.push(Layer {
             when: Condition::state(1),
             shifts: 1 << 1,
-            mappings,
+            outputs,
             ..Layer::default()
         });
         if entry.is_ansi() {

@@ -7,7 +7,7 @@ mod finish;
 use gls_core::table::{MAX_LAYERS, MAX_PAGES, MAX_SHIFTS, MAX_SHIFT_LEN};
 
 use super::fields::{Codes, Value};
-use crate::compile::{Action, Codeset, Command, Escapes, Mapping};
+use crate::compile::{Action, Codeset, Command, Escapes, Meaning};
 use crate::source::cursor::quote;
 use crate::source::draft::{check_count, Draft};
 use crate::source::{system_char, Place, Result};
@@ -127,7 +127,9 @@ impl<'a> Builder<'a> {
     pub fn undefine(&mut self, codes: &Codes) -> Result<()> {
         self.spend(codes.len())?;
         let (place, draft) = (self.place, self.draft());
-        codes.all().try_for_each(|it| draft.undefine(it, place))
+        codes
+            .all()
+            .try_for_each(|it| draft.read(it, Meaning::Undefined, place))
     }
 
     pub fn map(&mut self, map: &Map<'_>) -> Result<()> {
@@ -147,11 +149,10 @@ impl<'a> Builder<'a> {
         let ([input, output], place, draft) = (&map.codes, self.place, self.draft());
         for (index, text) in values.iter().enumerate() {
             if let Some(codes) = input {
-                let mapping = Mapping::input(codes.get(index), text);
-                draft.add(Mapping { action, ..mapping }, place)?;
+                draft.read(codes.get(index), Meaning::new(text, action), place)?;
             }
             if let Some(codes) = output {
-                draft.add(Mapping::output(text, codes.get(index)), place)?;
+                draft.send(text, codes.get(index), place)?;
             }
         }
         Ok(())
@@ -223,7 +224,7 @@ impl<'a> Builder<'a> {
         if let Some(bytes) = read {
             self.input_shifts = true;
             let (keep, flip) = (!STATE_MASK, index as u16);
-            (self.common).add(Mapping::action(bytes, Action { keep, flip }), place)?;
+            (self.common).read(bytes, Meaning::new("", Action { keep, flip }), place)?;
         }
         if let Some(bytes) = sent {
             let before_last = bytes.len().saturating_sub(1);

@@ -8,9 +8,7 @@ use std::mem::take;
 use gls_core::table::{Header, MAX_SHIFTS};
 
 use super::{position, room, settle, Builder, STATE_MASK};
-use crate::compile::{
-    Codeset, Command, Condition, Direction, Effect, Layer, Mapping, Step, BUDGET,
-};
+use crate::compile::{Codeset, Command, Condition, Effect, Layer, Step, BUDGET};
 use crate::source::cursor::quote;
 use crate::source::draft::with_defaults;
 use crate::source::{Lookup, Result};
@@ -28,8 +26,8 @@ impl Builder<'_> {
         };
         let base_name = self.base.take().flatten();
         if let [layer] = &mut base.layers[..] {
-            let mappings = self.adopt(layer)?;
-            self.over(mappings);
+            self.adopt(layer)?;
+            self.over(take(layer));
         } else if self.states.len() + self.conditional.len() + self.pages.len() > 0 {
             let name = quote(&base_name.unwrap_or_default());
             return self.fail(format!(
@@ -56,27 +54,28 @@ impl Builder<'_> {
         Ok(with_defaults(set, self.pass_controls, self.timeout))
     }
 
-    /// Returns the mappings of the base's `layer`, and adopts the rest of it.
-    fn adopt(&mut self, layer: &mut Layer) -> Result<Vec<Mapping>> {
+    /// Gives the first state the charset and the undefined codes of the base's `layer`.
+    fn adopt(&mut self, layer: &mut Layer) -> Result<()> {
         let first = (self.states.first_mut()).map_or(&mut self.common, |it| &mut it.draft);
         if let Some(builtin) = layer.builtin {
             settle(self.place, &mut first.layer.builtin, builtin, ".charset")?;
         }
-        for bytes in take(&mut layer.undefined) {
-            first.undefine_unless_mentioned(bytes, self.place);
+        for (bytes, undefined) in layer.inputs.iter().filter(|it| !it.1.is_defined()) {
+            (first.layer.inputs.entry(bytes.clone())).or_insert(undefined.clone());
         }
-        Ok(take(&mut layer.mappings))
+        Ok(())
     }
 
     /// Takes the layers of a `base` that has several, with the entry's lines in the first state.
     fn within(&mut self, base: &mut Codeset) -> Result<()> {
         let is_first = |it: &Layer| it.when.value == 0 && it.when.any == 0;
         for layer in &mut base.layers {
-            let mappings = take(&mut layer.mappings);
-            layer.mappings = match is_first(layer) {
-                true => self.common.unmentioned(mappings),
-                false => self.common.unsent(mappings),
-            };
+            match is_first(layer) {
+                true => self.common.trim(layer),
+                false => {
+                    (layer.outputs).retain(|it, _| !self.common.layer.outputs.contains_key(it))
+                }
+            }
         }
         // A keyboard's plain keys come after those with modifiers.
         let mut firsts = base.layers.iter_mut().filter(|it| is_first(it));
@@ -85,9 +84,9 @@ impl Builder<'_> {
             false => firsts.next(),
         };
         if let Some(layer) = first {
-            let mappings = self.adopt(layer)?;
+            self.adopt(layer)?;
             (self.common.layer.when, self.common.layer.shifts) = (layer.when, layer.shifts);
-            *layer = take(&mut self.common).over(mappings);
+            *layer = take(&mut self.common).over(take(layer));
         }
         (self.set.layers, self.set.shifts) = (take(&mut base.layers), take(&mut base.shifts));
         self.pass_controls.get_or_insert(base.pass_controls);
@@ -95,24 +94,25 @@ impl Builder<'_> {
     }
 
     /// Makes the entry's layers, with `base` for what the first state does not mention.
-    fn over(&mut self, mut base: Vec<Mapping>) {
+    fn over(&mut self, mut base: Layer) {
         let Codeset { layers, shifts, .. } = &mut self.set;
         let every_shift = u8::MAX >> (MAX_SHIFTS - self.states.len().max(1));
         for mut draft in take(&mut self.conditional) {
             draft.layer.shifts = every_shift;
-            layers.push(draft.over(Vec::new()));
+            layers.push(draft.layer);
         }
         for (index, state) in (0..).zip(take(&mut self.states)) {
             // The base belongs to the first state, but its controls can be typed in any.
-            let mut own = Vec::new();
+            let mut own = Layer::default();
             if index == 0 {
-                own = self.common.unmentioned(take(&mut base));
+                self.common.trim(&mut base);
+                own = take(&mut base);
             }
-            let typed = own
-                .iter()
-                .filter(|it| it.direction.has_input() && self.input_shifts);
-            let controls = typed.filter(|it| matches!(it.bytes[..], [0..=0x20 | 0x7f]));
-            base.extend(controls.map(|it| it.clone().going(Direction::Input)));
+            for (bytes, meaning) in own.defined() {
+                if self.input_shifts && matches!(bytes[..], [0..=0x20 | 0x7f]) {
+                    base.inputs.insert(bytes.clone(), meaning.clone());
+                }
+            }
 
             let mut layer = state.draft.over(own);
             if self.input_shifts || index > 0 {
@@ -181,10 +181,12 @@ impl Builder<'_> {
             set.traits |= Header::PAGES;
         }
         for (number, mut page) in take(&mut self.pages).into_iter().enumerate() {
-            let named = page.codeset.as_deref().map(lookup).transpose();
-            let named = named.map_err(|error| page.place.error(error))?;
+            let upper = match page.codeset.as_deref().map(lookup) {
+                Some(set) => set.map_err(|error| page.place.error(error))?.upper_half(),
+                None => Some(Layer::default()),
+            };
             let cause = "a page's code set has one byte for each character";
-            let upper = (named.unwrap_or_default().upper_half()).ok_or(page.place.error(cause))?;
+            let upper = upper.ok_or(page.place.error(cause))?;
             page.draft.layer.when = Condition::state(number as u16);
             set.layers.insert(number, page.draft.over(upper));
             set.shifts.extend(page.enter);
