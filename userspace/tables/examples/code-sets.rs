@@ -23,7 +23,7 @@ fn refusals() -> Result<String, Box<dyn Error>> {
     let mut by_reason: BTreeMap<String, Vec<String>> = BTreeMap::new();
     for set in catalog::refused() {
         by_reason
-            .entry(set.description)
+            .entry(set.description())
             .or_default()
             .push(format!("`{}`", set.name));
     }
@@ -38,11 +38,11 @@ fn sizes() -> Result<String, Box<dyn Error>> {
     let mut rows = String::new();
     let mut single_byte = Vec::new();
     for set in catalog::names() {
-        let size = gls_tables::build(&set.name, None)?.len();
-        if set.description.contains("iconv") && !set.description.contains("prefixes") {
+        let size = gls_tables::build(set.name, None)?.len();
+        if set.description().contains("iconv") && !set.description().contains("prefixes") {
             single_byte.push(size);
         }
-        writeln!(rows, "| `{}` | {size} | {} |", set.name, set.description)?;
+        writeln!(rows, "| `{}` | {size} | {} |", set.name, set.description())?;
     }
     single_byte.sort_unstable();
     let count = single_byte.len();

@@ -20,7 +20,7 @@ const CODESET_DIRECTORY: &str = "/usr/lib/codeset";
 pub fn is_file(argument: &Path) -> bool {
     let name = argument.to_string_lossy();
     // A few of iconv's names have a slash.
-    match catalog::is_listed(&name) {
+    match catalog::listing(&name).is_some() {
         true => shadows_name(argument),
         false => {
             name.contains('/')

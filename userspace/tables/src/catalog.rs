@@ -16,9 +16,8 @@ use std::fmt::Display;
 
 use anyhow::{anyhow, Result};
 use gls_terminfo::{models, Terminfo};
-pub(crate) use listed::is_listed;
-pub use listed::{aliases, names, refused, Listing};
-use listed::{find, Definition};
+use listed::Definition;
+pub use listed::{canonical, listing, names, refused, Listing};
 use printer::Family;
 
 use crate::compile::{control_of, hash, Action, CodeId, Codeset, Layer, Meaning, Model};
@@ -31,16 +30,6 @@ const NAMED_DEVICE: u64 = 0x676c73 << 32;
 /// Says that `name` exists, but that no table can express it.
 pub(crate) fn refusal(name: &str, reason: impl Display) -> anyhow::Error {
     anyhow!("{name} is not supported: {reason:#}")
-}
-
-/// Returns the own name of the code set that `name` is an alias of.
-pub fn canonical(name: &str) -> Result<String> {
-    Ok(find(name)?.0)
-}
-
-/// Returns whether the C library knows that code set too, so that a locale can have it.
-pub fn is_standard(own: &str) -> bool {
-    own == UTF8 || aliases(own).next().is_some()
 }
 
 /// Reads a source, which may build on any named table.
@@ -64,15 +53,16 @@ pub fn read_source(
 }
 
 fn codeset(name: &str) -> Result<Codeset> {
-    let (own, definition) = find(name)?;
-    let conversions = match definition {
-        Definition::Source(it) => {
-            return Ok(read_source(it.as_bytes(), Wanted::Named(&own), None)?.codeset)
+    let own = canonical(name)?;
+    let layer = match listing(&own).map(|it| &it.definition) {
+        Some(Definition::Source(text, _)) => {
+            return Ok(read_source(text.as_bytes(), Wanted::Named(&own), None)?.codeset)
         }
-        Definition::Iconv(it) => standard::refusal(&own, it).map_or(Ok(standard::parse(it)), Err),
-        Definition::Local => probe::ask(&own).ok_or(standard::TOO_LARGE),
+        Some(Definition::Iconv(fields)) => standard::parse(fields),
+        Some(Definition::Refused(reason)) => return Err(refusal(name, reason)),
+        None => probe::ask(&own).ok_or_else(|| refusal(name, standard::TOO_LARGE))?,
     };
-    (conversions.map(standard::codeset)).map_err(|reason| refusal(name, reason))
+    Ok(source::with_defaults(Codeset::stateless(layer), None, None))
 }
 
 /// Returns the own name of the programs' code set, and its mappings unless it is UTF-8.
@@ -98,6 +88,7 @@ pub(crate) fn for_programs(mut set: Codeset) -> Codeset {
     };
     (layer.inputs).retain(|bytes, it| !it.is_defined() || is_kept(bytes, &it.text()));
     layer.outputs.retain(|text, bytes| is_kept(bytes, text));
+    // What can only be typed can now be written too, and so can a carriage return.
     let keys = layer.clone();
     for (bytes, meaning) in keys.defined() {
         if let Some(c) = meaning.single_char() {
@@ -118,7 +109,7 @@ pub(crate) fn describe(name: &str, model: &mut Model) -> Result<()> {
     let mut kind = None;
     if let Some((family, sets)) = Family::of(name) {
         (model.terminal, model.device) = family.with(sets).map_err(|it| refusal(name, it))?;
-    } else if let Err(unknown) = find(name) {
+    } else if let Err(unknown) = canonical(name) {
         let entry = Terminfo::read(name)?.ok_or(unknown)?;
         let ascii = Codeset::stateless(Layer::default().with_ascii());
         let own = entry.model().and_then(models::Known::code_set);

@@ -22,7 +22,7 @@ use cursor::Cursor;
 pub(crate) use draft::{with_defaults, ESCAPE_TIMEOUT};
 pub(crate) use encoding::GZIP;
 pub use encoding::{decode, raw_byte};
-pub(crate) use language::description;
+pub(crate) use language::headers;
 
 use crate::compile::Codeset;
 
@@ -66,19 +66,12 @@ impl Place {
 }
 
 /// What is wrong with a source, and where.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{place}: {cause}")]
 pub struct Error {
     pub place: Place,
     pub cause: String,
 }
-
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.place, self.cause)
-    }
-}
-
-impl std::error::Error for Error {}
 
 type Result<T> = std::result::Result<T, Error>;
 

@@ -55,7 +55,7 @@ fn check(name: &str, system: Option<&str>, rounds: usize, rng: &mut Rng) {
 fn no_safe_cut_changes_what_any_table_sends() {
     let rng = &mut Rng::with_seed(1);
     for table in catalog::names() {
-        check(&table.name, None, 4, rng);
+        check(table.name, None, 4, rng);
     }
     for name in ["escpos", "escpos+cp1251+gbk", "escpos+shift_jis", "wy60"] {
         check(name, None, 150, rng);

@@ -35,9 +35,19 @@ fn main() -> Result<()> {
 
 /// Returns what follows a code set's names, or nothing if no table can hold it.
 fn fields(name: &str) -> Option<String> {
-    let (codes, outputs) = probe::ask(name)?;
-    let output = |(c, code): (char, Vec<u8>)| format!("{:x}:{:x}", u32::from(c), number(&code));
-    let fields = [inputs(&codes), outputs.into_iter().map(output).collect()];
+    let layer = probe::ask(name)?;
+    let codes = layer.defined().into_iter();
+    let codes = Vec::from_iter(codes.filter_map(|it| Some((it.0.clone(), it.1.single_char()?))));
+    // A character is sent as the first code that is read as it, unless the line says otherwise.
+    let output = |(text, code): (&String, &Vec<u8>)| {
+        let c: char = text.parse().ok()?;
+        let first = codes.iter().find(|it| it.1 == c).map(|it| &it.0);
+        (first != Some(code)).then(|| format!("{:x}:{:x}", u32::from(c), number(code)))
+    };
+    let fields = [
+        inputs(&codes),
+        layer.outputs.iter().filter_map(output).collect(),
+    ];
     Some(fields.map(|words| words.join(" ")).join("\t"))
 }
 

@@ -2,114 +2,86 @@
 
 //! The names of the built-in code sets and of iconv's.
 
+use std::sync::LazyLock;
+
 use anyhow::{bail, Result};
 use gls_terminfo::Terminfo;
 
 use super::{builtin, probe, spelling, standard};
-use crate::source;
 
 /// A named code set.
-#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Listing {
     /// Its own name, in lower case, which its tables bear.
-    pub name: String,
+    pub name: &'static str,
     /// Its other names.
-    pub aliases: Vec<String>,
-    /// What it is, in a few words.
-    pub description: String,
+    pub aliases: Vec<&'static str>,
+    /// The C library knows it too, so that a locale can have it.
+    pub is_standard: bool,
+    pub(super) definition: Definition,
 }
 
-#[derive(Clone, Copy)]
 pub(super) enum Definition {
-    /// A source that has an entry of the set's name.
-    Source(&'static str),
+    /// A source that has an entry of the set's name, and what the entry's header says of it.
+    Source(&'static str, &'static str),
     /// The set's fields in `tables/iconv.txt`.
     Iconv(&'static str),
-    /// Only this machine's iconv has it.
-    Local,
+    /// Why no table can hold it.
+    Refused(&'static str),
 }
 
-/// The names, in lower case and between spaces, of which the first is the set's own.
-#[derive(Clone, Copy)]
-struct Set(&'static str, Definition);
-
-impl Set {
-    fn names(self) -> impl Iterator<Item = &'static str> {
-        self.0.split(' ')
-    }
-
-    fn name(self) -> &'static str {
-        self.names().next().unwrap_or_default()
-    }
-
-    /// Returns the built-in table that has this set's own name, if one has.
-    fn stand_in(self) -> Option<Set> {
-        built_in().find(|it| it.names().any(|name| name == self.name()))
-    }
-
-    fn refusal(self) -> Option<&'static str> {
-        match self.1 {
-            Definition::Iconv(fields) => standard::refusal(self.name(), fields),
-            _ => None,
+impl Listing {
+    /// What it is, in a few words, or why it has no table.
+    pub fn description(&self) -> String {
+        match self.definition {
+            Definition::Source(_, words) | Definition::Refused(words) => words.into(),
+            Definition::Iconv(fields) => format!("{}, from iconv", standard::family(fields)),
         }
     }
 
-    fn listing(self) -> Listing {
-        let (name, mut others) = (self.name(), Vec::from_iter(self.names()));
-        let description = match self.1 {
-            Definition::Source(text) => {
-                others.extend(aliases(name));
-                others.sort_unstable();
-                others.dedup();
-                source::description(text, name).unwrap_or_default().into()
-            }
-            Definition::Iconv(fields) if self.refusal().is_none() => {
-                format!("{}, from iconv", standard::family(fields))
-            }
-            _ => self.refusal().unwrap_or_default().into(),
+    fn names(&self) -> impl Iterator<Item = &'static str> + '_ {
+        [self.name].into_iter().chain(self.aliases.iter().copied())
+    }
+
+    fn has_name(&self, name: &str) -> bool {
+        self.names().any(|it| it == name)
+    }
+
+    fn is_refused(&self) -> bool {
+        matches!(self.definition, Definition::Refused(_))
+    }
+}
+
+/// Each set once. A built-in table stands in for iconv's set of its name, and has its aliases.
+static ALL: LazyLock<Vec<Listing>> = LazyLock::new(|| {
+    let (mut all, mut others) = (builtin::listings(), Vec::new());
+    for set in standard::listings() {
+        let Some(own) = all.iter_mut().find(|it| set.has_name(it.name)) else {
+            others.push(set);
+            continue;
         };
-        others.retain(|it| *it != name);
-        Listing {
-            name: name.into(),
-            aliases: others.into_iter().map(String::from).collect(),
-            description,
-        }
+        own.is_standard = true;
+        own.aliases.extend(set.names().filter(|it| *it != own.name));
+        own.aliases.sort_unstable();
+        own.aliases.dedup();
     }
-}
-
-fn built_in() -> impl Iterator<Item = Set> {
-    (builtin::TABLES.iter()).map(|&(names, text)| Set(names, Definition::Source(text)))
-}
-
-fn from_iconv() -> impl Iterator<Item = Set> {
-    standard::all().map(|(names, fields)| Set(names, Definition::Iconv(fields)))
-}
-
-/// Lists each set once that has a table, or each that has none.
-fn distinct(is_refused: bool) -> impl Iterator<Item = Set> {
-    let all = built_in().chain(from_iconv().filter(|it| it.stand_in().is_none()));
-    all.filter(move |it| it.refusal().is_some() == is_refused)
-}
+    all.extend(others);
+    all
+});
 
 /// Lists every code set that has a table.
-pub fn names() -> Vec<Listing> {
-    distinct(false).map(Set::listing).collect()
+pub fn names() -> Vec<&'static Listing> {
+    ALL.iter().filter(|it| !it.is_refused()).collect()
 }
 
-/// Lists the code sets that iconv has and no table can hold. Each description is the reason.
-pub fn refused() -> Vec<Listing> {
-    distinct(true).map(Set::listing).collect()
+/// Lists the code sets that iconv has and no table can hold.
+pub fn refused() -> Vec<&'static Listing> {
+    ALL.iter().filter(|it| it.is_refused()).collect()
 }
 
-/// Lists the names that iconv has for the code set whose own name is `own`.
-pub fn aliases(own: &str) -> impl Iterator<Item = &'static str> + '_ {
-    let is_same = move |set: &Set| set.stand_in().unwrap_or(*set).name() == own;
-    from_iconv().filter(is_same).flat_map(Set::names)
-}
-
-/// Whether `name` is a code set's as it is listed, in any letter case.
-pub(crate) fn is_listed(name: &str) -> bool {
-    find_listed(&lower_case(name)).is_some()
+/// Finds a set by a name as it is listed, in any letter case.
+pub fn listing(name: &str) -> Option<&'static Listing> {
+    let name = lower_case(name);
+    ALL.iter().find(|set| set.has_name(&name))
 }
 
 fn lower_case(name: &str) -> String {
@@ -117,29 +89,23 @@ fn lower_case(name: &str) -> String {
     name.trim_end_matches('/').to_ascii_lowercase()
 }
 
-fn find_listed(name: &str) -> Option<Set> {
-    let mut all = built_in().chain(from_iconv());
-    let set = all.find(|set| set.names().any(|known| known == name))?;
-    set.stand_in().or(Some(set))
-}
-
-/// Returns the own name of a code set, and where its mappings are.
-pub(super) fn find(given: &str) -> Result<(String, Definition)> {
+/// Returns the own name of the code set that is meant. Only this machine's iconv may have it.
+pub fn canonical(given: &str) -> Result<String> {
     let name = lower_case(given);
     let loosely = || {
-        let names = built_in().chain(from_iconv()).flat_map(Set::names);
-        let mut meant = spelling::respellings(&name, names).filter_map(find_listed);
+        let known = ALL.iter().flat_map(Listing::names);
+        let mut meant = spelling::respellings(&name, known).filter_map(listing);
         let first = meant.next()?;
-        meant.all(|it| it.name() == first.name()).then_some(first)
+        meant.all(|it| it.name == first.name).then_some(first)
     };
-    if let Some(set) = find_listed(&name).or_else(loosely) {
-        return Ok((set.name().into(), set.1));
+    if let Some(set) = listing(&name).or_else(loosely) {
+        return Ok(set.name.into());
     }
     // A terminal's name wins.
     if probe::knows(&name) && Terminfo::find(&name).is_none() {
-        return Ok((name, Definition::Local));
+        return Ok(name);
     }
-    let hint = match spelling::near(&name, distinct(false).map(Set::names)) {
+    let hint = match spelling::near(&name, names().into_iter().map(Listing::names)) {
         near if near.is_empty() => String::new(),
         near => format!("did you mean {}? ", near.join(", ")),
     };

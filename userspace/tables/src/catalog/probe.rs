@@ -7,19 +7,16 @@ use std::collections::{BTreeMap, VecDeque};
 use gls_core::width::width;
 
 use super::iconv::{Failure, Iconv};
+use crate::compile::{Layer, Meaning};
 
 /// ISO 6937 and its kin put one of 15 accents before a letter. More lead bytes mean a large set.
 const MAX_LEADS: usize = 16;
 
-/// Codes, and what each is read as.
-pub type Codes = Vec<(Vec<u8>, char)>;
-/// What is sent for each character, unless that is the first code that is read as it.
-pub type Outputs = BTreeMap<char, Vec<u8>>;
-
 /// Returns nothing if no table can hold the set.
-pub fn ask(name: &str) -> Option<(Codes, Outputs)> {
-    let codes = codes(name)?;
-    other_outputs(name, &codes).map(|outputs| (codes, outputs))
+pub fn ask(name: &str) -> Option<Layer> {
+    let mut layer = codes(name)?;
+    layer.outputs.extend(outputs(name, &layer)?);
+    Some(layer)
 }
 
 /// Whether this machine's iconv has the set. `GCONV_PATH` or a newer C library may have added it.
@@ -29,13 +26,13 @@ pub(super) fn knows(name: &str) -> bool {
     !name.is_empty() && name.chars().all(is_plain) && Iconv::open("UTF-8", name).is_some()
 }
 
-fn codes(name: &str) -> Option<Codes> {
+fn codes(name: &str) -> Option<Layer> {
     let mut decoder = Iconv::open("UTF-8", name)?;
-    let (mut codes, mut leads) = (Vec::new(), 0);
+    let (mut layer, mut leads) = (Layer::default(), 0);
     let mut asked = VecDeque::from_iter((0..=u8::MAX).map(|byte| vec![byte]));
     while let Some(code) = asked.pop_front() {
         match decoder.convert(&code) {
-            Ok(text) => codes.push((code, String::from_utf8(text).ok()?.parse().ok()?)),
+            Ok(text) => layer.map(&code, String::from_utf8(text).ok()?.parse().ok()?),
             Err(Failure::Incomplete) if code.len() > 1 || leads == MAX_LEADS => return None,
             Err(Failure::Incomplete) => {
                 leads += 1;
@@ -44,10 +41,10 @@ fn codes(name: &str) -> Option<Codes> {
             Err(Failure::Invalid) => {}
         }
     }
-    Some(codes)
+    Some(layer)
 }
 
-fn other_outputs(name: &str, codes: &Codes) -> Option<Outputs> {
+fn outputs(name: &str, codes: &Layer) -> Option<Vec<(String, Vec<u8>)>> {
     let mut encoder = Iconv::open(name, "UTF-8")?;
     let mut encode = |c: char| Some((c, encoder.convert(c.to_string().as_bytes()).ok()?));
     // iconv also sends some characters that no code is read as. This skips those that it cannot.
@@ -59,17 +56,16 @@ fn other_outputs(name: &str, codes: &Codes) -> Option<Outputs> {
             outputs.extend(page.chars().filter_map(&mut encode));
         }
     }
-    let read: BTreeMap<_, _> = codes.iter().cloned().collect();
-    outputs.retain(|&c, bytes| match codes.iter().find(|it| it.1 == c) {
-        Some((first, _)) => first != bytes,
-        None => is_worth_sending(c, read.get(bytes).copied()),
+    outputs.retain(|&c, bytes| {
+        let other = codes.inputs.get(bytes).and_then(Meaning::single_char);
+        codes.code_of(c).is_some() || is_worth_sending(c, other)
     });
     if name == "cp1258" {
         // All the letters that iconv spells with a mark would take the table past 1,024 bytes.
         let vietnamese = |c| ('Ạ'..='ỹ').contains(&c) || "ÃãÌìĨĩÒòÕõŨũÝý".contains(c);
         outputs.retain(|&c, bytes| bytes.len() == 1 || vietnamese(c));
     }
-    Some(outputs)
+    Some(outputs.into_iter().map(|it| (it.0.into(), it.1)).collect())
 }
 
 /// Whether to follow iconv in showing `c`, which has no code, as `other` or as a letter and marks.

@@ -2,9 +2,8 @@
 
 //! The code sets that glibc's iconv has. They are built in, so any C library will do.
 
-use super::probe::{Codes, Outputs};
-use crate::compile::{Codeset, Layer};
-use crate::source::with_defaults;
+use super::listed::{Definition, Listing};
+use crate::compile::Layer;
 
 /// Its first lines describe it.
 const DATA: &str = include_str!("../../tables/iconv.txt");
@@ -25,16 +24,20 @@ const REASONS: &[(&str, &str)] = &[
     ("ucs-4 unicode utf-16 utf-16be utf-16le utf-32 utf-32be utf-32le utf-7 utf-7-imap", "the only form of Unicode that a table can refer to is utf-8"),
 ];
 
-/// Lists every set by name: its names, and its fields.
-pub fn all() -> impl Iterator<Item = (&'static str, &'static str)> {
-    let lines = DATA.lines().filter(|it| !it.starts_with('#'));
-    lines.map(|line| line.split_once('\t').unwrap_or((line, "")))
-}
-
-/// Returns why no table can hold the set, if none can.
-pub fn refusal(own: &str, fields: &str) -> Option<&'static str> {
-    let special = (REASONS.iter()).find(|it| it.0.split(' ').any(|name| name == own));
-    (special.map(|it| it.1)).or(fields.is_empty().then_some(TOO_LARGE))
+pub fn listings() -> impl Iterator<Item = Listing> {
+    DATA.lines().filter(|it| !it.starts_with('#')).map(|line| {
+        let (names, fields) = line.split_once('\t').unwrap_or((line, ""));
+        let mut aliases = Vec::from_iter(names.split(' '));
+        let name = aliases.remove(0);
+        let special = (REASONS.iter()).find(|it| it.0.split(' ').any(|it| it == name));
+        let reason = (special.map(|it| it.1)).or(fields.is_empty().then_some(TOO_LARGE));
+        Listing {
+            name,
+            aliases,
+            is_standard: true,
+            definition: reason.map_or(Definition::Iconv(fields), Definition::Refused),
+        }
+    })
 }
 
 fn number(digits: &str) -> u32 {
@@ -46,9 +49,9 @@ fn bytes(code: u32) -> Vec<u8> {
     code.to_be_bytes()[zeros..].into()
 }
 
-pub fn parse(fields: &str) -> (Codes, Outputs) {
+pub fn parse(fields: &str) -> Layer {
     let (inputs, outputs) = fields.split_once('\t').unwrap_or((fields, ""));
-    let (mut codes, mut code) = (Vec::new(), 0);
+    let (mut layer, mut code) = (Layer::default(), 0);
     for word in inputs.split_ascii_whitespace() {
         if let Some(start) = word.strip_prefix('@') {
             code = number(start);
@@ -56,31 +59,23 @@ pub fn parse(fields: &str) -> (Codes, Outputs) {
         }
         let (first, last) = word.split_once('-').unwrap_or((word, word));
         for c in (number(first)..=number(last)).filter_map(char::from_u32) {
-            codes.push((bytes(code), c));
+            layer.map(&bytes(code), c);
             code += 1;
         }
     }
     let output = |word: &str| {
         let (c, code) = word.split_once(':')?;
-        Some((char::from_u32(number(c))?, bytes(number(code))))
+        Some((char::from_u32(number(c))?.into(), bytes(number(code))))
     };
-    (codes, outputs.split(' ').filter_map(output).collect())
+    layer.outputs.extend(outputs.split(' ').filter_map(output));
+    layer
 }
 
 pub fn family(fields: &str) -> &'static str {
-    match parse(fields).0 {
-        codes if codes.iter().any(|it| it.0.len() > 1) => "8 bits with accent prefixes",
-        codes if codes.contains(&(vec![0x40], ' ')) => "EBCDIC",
-        codes if codes.iter().all(|(bytes, _)| bytes.is_ascii()) => "7 bits",
+    match parse(fields) {
+        layer if layer.inputs.keys().any(|it| it.len() > 1) => "8 bits with accent prefixes",
+        layer if layer.char_of(0x40) == Some(' ') => "EBCDIC",
+        layer if layer.inputs.keys().all(|it| it.is_ascii()) => "7 bits",
         _ => "8 bits",
     }
-}
-
-pub fn codeset((codes, outputs): (Codes, Outputs)) -> Codeset {
-    let mut layer = Layer::default();
-    layer.outputs = outputs.into_iter().map(|it| (it.0.into(), it.1)).collect();
-    for (bytes, c) in codes {
-        layer.map(&bytes, c);
-    }
-    with_defaults(Codeset::stateless(layer), None, None)
 }

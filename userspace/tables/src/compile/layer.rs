@@ -86,7 +86,7 @@ impl Layer {
 
     /// Lists the inputs that are defined as a table has them: those that differ only in their last
     /// byte are together, and single bytes come first.
-    pub(crate) fn defined(&self) -> Vec<(&Vec<u8>, &Meaning)> {
+    pub fn defined(&self) -> Vec<(&Vec<u8>, &Meaning)> {
         let mut inputs = Vec::from_iter(self.inputs.iter().filter(|it| it.1.is_defined()));
         inputs.sort_by_key(|(bytes, _)| bytes.split_last().map(|(_, start)| start));
         inputs
@@ -137,7 +137,7 @@ impl Meaning {
     }
 
     /// Returns the text if it is one character.
-    pub(crate) fn single_char(&self) -> Option<char> {
+    pub fn single_char(&self) -> Option<char> {
         self.text().parse().ok()
     }
 }

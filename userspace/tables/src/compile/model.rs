@@ -96,7 +96,7 @@ impl Codeset {
     }
 
     /// Lists the inputs that its layers define.
-    pub(crate) fn inputs(&self) -> impl Iterator<Item = (&Vec<u8>, &Meaning)> + Clone {
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = (&Vec<u8>, &Meaning)> {
         self.layers.iter().flat_map(Layer::defined)
     }
 

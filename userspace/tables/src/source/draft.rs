@@ -39,11 +39,10 @@ impl Draft {
         check_count(self.layer.inputs.len(), place)?;
         let line = *self.input_lines.entry(bytes.clone()).or_insert(place.line);
         match self.layer.inputs.insert(bytes.clone(), meaning.clone()) {
-            Some(old) if old != meaning => Err(conflict(
-                place,
-                [&meaning, &old].map(|it| show(&bytes, "->", it)),
-                line,
-            )),
+            Some(old) if old != meaning => {
+                let both = [&meaning, &old].map(|it| show(&bytes, "->", it));
+                Err(conflict(place, both, line))
+            }
             _ => Ok(()),
         }
     }
@@ -53,16 +52,15 @@ impl Draft {
         check_count(self.layer.outputs.len(), place)?;
         let line = *self.output_lines.entry(text.into()).or_insert(place.line);
         match self.layer.outputs.insert(text.into(), bytes.clone()) {
-            Some(old) if old != bytes => Err(conflict(
-                place,
-                [&bytes, &old].map(|it| show_output(text, it)),
-                line,
-            )),
+            Some(old) if old != bytes => {
+                let both = [&bytes, &old].map(|it| show_output(text, it));
+                Err(conflict(place, both, line))
+            }
             _ => Ok(()),
         }
     }
 
-    /// Takes from `base` what this layer does not leave open.
+    /// Removes from `base` what this layer does not leave open.
     ///
     /// A character loses its code when the layer gives that code to another in both directions:
     /// where `[` is typed and shown as `Ä`, the device has no bracket.

@@ -150,9 +150,10 @@ fn main_entry<'e, 'a>(entries: &'e Entries<'a>) -> Result<&'e Body<'a>> {
     }
 }
 
-/// What follows the name on the header line of entry `name`.
-pub fn description<'a>(text: &'a str, name: &str) -> Option<&'a str> {
-    statements(text).find_map(|mut line| line.eat_word(name).then_some(line.rest))
+/// Lists the name and the description of each entry.
+pub fn headers(text: &str) -> impl Iterator<Item = (&str, &str)> {
+    let headers = statements(text).filter(|line| is_header(*line) == Ok(true));
+    headers.map(|mut line| (line.word(), line.rest))
 }
 
 fn find<'e, 'a>(entries: &'e Entries<'a>, name: &str, place: Place) -> Result<&'e Body<'a>> {

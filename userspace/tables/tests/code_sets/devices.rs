@@ -192,7 +192,7 @@ fn every_table_without_shifts_can_be_the_systems() {
         "scancode-us",
     ];
     for table in catalog::names() {
-        let outcome = gls_tables::build("utf-8", Some(&table.name))
+        let outcome = gls_tables::build("utf-8", Some(table.name))
             .map(|_| ())
             .map_err(|error| error.to_string());
         match stateful.contains(&&table.name[..]) {
@@ -241,8 +241,8 @@ fn without_codes(device: Codeset) -> Codeset {
 fn an_entry_with_only_a_base_is_that_device() {
     let built_in = catalog::names()
         .into_iter()
-        .filter(|it| !it.description.contains("iconv"));
-    let others = ["vt52", "xterm", "escpos+cp1251", "ascii//translit"].map(String::from);
+        .filter(|it| !it.description().contains("iconv"));
+    let others = ["vt52", "xterm", "escpos+cp1251", "ascii//translit"];
     let text = "a[é─∞д漢ß\x1b[31m\x1b]0;t\x07\x1bY!!\n";
     let keys: Vec<u8> = (0..=255).collect();
     for name in built_in.map(|it| it.name).chain(others) {

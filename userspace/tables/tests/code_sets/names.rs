@@ -12,13 +12,13 @@ use crate::support::{iconv_names, Converter};
 fn every_name_of_iconv_is_listed_once_or_refused() {
     let mut known = BTreeSet::new();
     for listing in catalog::names().into_iter().chain(catalog::refused()) {
-        assert!(!listing.description.is_empty(), "{}", listing.name);
+        assert!(!listing.description().is_empty(), "{}", listing.name);
         for name in listing.aliases.iter().chain([&listing.name]) {
             assert_eq!(
                 catalog::canonical(&name.to_uppercase()).unwrap(),
                 listing.name
             );
-            assert!(known.insert(name.clone()), "{name} is listed twice");
+            assert!(known.insert(*name), "{name} is listed twice");
         }
     }
     for name in iconv_names() {
@@ -172,7 +172,7 @@ fn the_docs_list_every_built_in_table_and_every_refusal() {
     let page = include_str!("../../../../docs/code-sets.md");
     let built_in = catalog::names()
         .into_iter()
-        .filter(|listing| !listing.description.contains("iconv"));
+        .filter(|listing| !listing.description().contains("iconv"));
     for listing in built_in.chain(catalog::refused()) {
         assert!(
             page.contains(&format!("`{}`", listing.name)),

@@ -60,8 +60,13 @@ fn every_code_agrees_with_iconv_on_either_side() {
 
 #[test]
 fn every_table_is_small_and_most_fit_sixteen_at_once() {
-    let size = |name: &String| (gls_tables::build(name, None).unwrap().len(), name.clone());
-    let mut sizes: Vec<_> = single_byte_sets().iter().map(size).collect();
+    let size = |name: &str| {
+        (
+            gls_tables::build(name, None).unwrap().len(),
+            name.to_owned(),
+        )
+    };
+    let mut sizes: Vec<_> = single_byte_sets().iter().map(|it| size(it)).collect();
     sizes.sort();
     assert!(sizes[sizes.len() - 1].0 <= 1024, "{:?}", sizes.last());
     assert!(
@@ -71,13 +76,12 @@ fn every_table_is_small_and_most_fit_sixteen_at_once() {
     );
     for table in catalog::names()
         .iter()
-        .filter(|table| !table.description.contains("iconv"))
+        .filter(|table| !table.description().contains("iconv"))
     {
         assert!(
-            size(&table.name).0 <= 1024
-                || ["scancode-us", "escpos", "star"].contains(&&table.name[..]),
+            size(table.name).0 <= 1024 || ["scancode-us", "escpos", "star"].contains(&table.name),
             "{:?}",
-            size(&table.name)
+            size(table.name)
         );
     }
 }

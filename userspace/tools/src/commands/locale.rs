@@ -90,7 +90,7 @@ fn suits(locale: &str, system: &str) -> bool {
 fn wanted(system: &str) -> Option<String> {
     let known = catalog::canonical(system).ok();
     let system = known
-        .filter(|it| catalog::is_standard(it))
+        .filter(|it| catalog::listing(it).is_some_and(|it| it.is_standard))
         .unwrap_or("ascii".into());
     let is_other = |it: &String| !["ascii", &system].contains(&&*meant_charset(it));
     let variables = variables();
@@ -102,7 +102,8 @@ fn wanted(system: &str) -> Option<String> {
 fn charmap(system: &str) -> String {
     let has_file =
         |name: &String| Path::new(&format!("/usr/share/i18n/charmaps/{name}.gz")).exists();
-    let aliases = catalog::aliases(system).map(str::to_uppercase);
+    let aliases = catalog::listing(system).map_or(&[][..], |it| &it.aliases);
+    let aliases = aliases.iter().map(|it| it.to_uppercase());
     let mut names = [system.to_uppercase()].into_iter().chain(aliases);
     names.find(has_file).unwrap_or(system.to_uppercase())
 }

@@ -151,7 +151,7 @@ pub fn lines_of(table: &Loaded, selected: &[Selected]) -> String {
 pub fn names() -> String {
     let mut list = String::new();
     for table in catalog::names() {
-        list += &line(&table.name, &table.description);
+        list += &line(table.name, &table.description());
         for alias in &table.aliases {
             list += &line(alias, &format!("same as {}", table.name));
         }
@@ -166,16 +166,16 @@ fn line(name: &str, text: &str) -> String {
 /// A line for each table that has `word` in a name or its description.
 pub fn sets(word: &str) -> Result<String> {
     let letters = |text: &str| text.to_lowercase().replace(['-', '_', ' '], "");
-    let has_word = |text: &&String| letters(text).contains(&letters(word));
+    let has_word = |text: &&str| letters(text).contains(&letters(word));
     let describe = |table: &Listing| {
-        let (name, description) = (&table.name, &table.description);
+        let (name, description) = (table.name, &*table.description());
         if [name, description].iter().any(has_word) {
             return Some(line(name, description));
         }
-        let alias = table.aliases.iter().find(has_word)?;
+        let alias = table.aliases.iter().copied().find(has_word)?;
         Some(line(name, &format!("{description}; also called {alias}")))
     };
-    let mut list: String = catalog::names().iter().filter_map(describe).collect();
+    let mut list: String = catalog::names().into_iter().filter_map(describe).collect();
     if let Some(entry) = Terminfo::read(word)?.filter(|_| catalog::canonical(word).is_err()) {
         list += &line(entry.name(), "a terminal, from terminfo");
     }

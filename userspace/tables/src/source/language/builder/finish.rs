@@ -55,7 +55,7 @@ impl Builder<'_> {
     }
 
     /// Gives the first state the charset and the undefined codes of the base's `layer`.
-    fn adopt(&mut self, layer: &mut Layer) -> Result<()> {
+    fn adopt(&mut self, layer: &Layer) -> Result<()> {
         let first = (self.states.first_mut()).map_or(&mut self.common, |it| &mut it.draft);
         if let Some(builtin) = layer.builtin {
             settle(self.place, &mut first.layer.builtin, builtin, ".charset")?;
@@ -69,12 +69,12 @@ impl Builder<'_> {
     /// Takes the layers of a `base` that has several, with the entry's lines in the first state.
     fn within(&mut self, base: &mut Codeset) -> Result<()> {
         let is_first = |it: &Layer| it.when.value == 0 && it.when.any == 0;
+        let sent = &self.common.layer.outputs;
         for layer in &mut base.layers {
             match is_first(layer) {
                 true => self.common.trim(layer),
-                false => {
-                    (layer.outputs).retain(|it, _| !self.common.layer.outputs.contains_key(it))
-                }
+                // Another state keeps its inputs, but has no code for what the entry sends.
+                false => layer.outputs.retain(|text, _| !sent.contains_key(text)),
             }
         }
         // A keyboard's plain keys come after those with modifiers.
