@@ -195,7 +195,7 @@ fn every_table_without_shifts_can_be_the_systems() {
         let outcome = gls_tables::build("utf-8", Some(table.name))
             .map(|_| ())
             .map_err(|error| error.to_string());
-        match stateful.contains(&&table.name[..]) {
+        match stateful.contains(&table.name) {
             true => assert!(outcome.unwrap_err().contains("shift states")),
             // Its letters carry their shifts with them.
             false if table.name == "escp-fx80" => assert!(outcome.unwrap_err().contains("longer")),
@@ -246,7 +246,7 @@ fn an_entry_with_only_a_base_is_that_device() {
     let text = "a[é─∞д漢ß\x1b[31m\x1b]0;t\x07\x1bY!!\n";
     let keys: Vec<u8> = (0..=255).collect();
     for name in built_in.map(|it| it.name).chain(others) {
-        let [based, own] = [based_on(&name, ""), Converter::fitted(&name, None)]
+        let [based, own] = [based_on(name, ""), Converter::fitted(name, None)]
             .map(|it| (without_codes(it.device()), it.write(text), it.input(&keys)));
         assert_eq!(based, own, "{name}");
     }
