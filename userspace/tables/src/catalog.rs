@@ -12,17 +12,15 @@ mod standard;
 pub(crate) mod terminal;
 pub(crate) mod translit;
 
-use std::collections::BTreeSet;
 use std::fmt::Display;
 
 use anyhow::{anyhow, Result};
 use gls_terminfo::{models, Terminfo};
-pub(crate) use listed::is_listed;
-pub use listed::{aliases, names, refused, Listing};
-use listed::{find, Definition};
+use listed::Definition;
+pub use listed::{canonical, listing, names, refused, Listing};
 use printer::Family;
 
-use crate::compile::{c1_controls, hash, CodeId, Codeset, Layer, Mapping, Model};
+use crate::compile::{control_of, hash, Action, CodeId, Codeset, Layer, Meaning, Model};
 use crate::source::{self, Entry, Wanted};
 
 pub(crate) const UTF8: &str = "utf-8";
@@ -32,16 +30,6 @@ const NAMED_DEVICE: u64 = 0x676c73 << 32;
 /// Says that `name` exists, but that no table can express it.
 pub(crate) fn refusal(name: &str, reason: impl Display) -> anyhow::Error {
     anyhow!("{name} is not supported: {reason:#}")
-}
-
-/// Returns the own name of the code set that `name` is an alias of.
-pub fn canonical(name: &str) -> Result<String> {
-    Ok(find(name)?.0)
-}
-
-/// Returns whether the C library knows that code set too, so that a locale can have it.
-pub fn is_standard(own: &str) -> bool {
-    own == UTF8 || aliases(own).next().is_some()
 }
 
 /// Reads a source, which may build on any named table.
@@ -65,29 +53,26 @@ pub fn read_source(
 }
 
 fn codeset(name: &str) -> Result<Codeset> {
-    let (own, definition) = find(name)?;
-    let conversions = match definition {
-        Definition::Source(it) => {
-            return Ok(read_source(it.as_bytes(), Wanted::Named(&own), None)?.codeset)
+    let own = canonical(name)?;
+    let layer = match listing(&own).map(|it| &it.definition) {
+        Some(Definition::Source(text, _)) => {
+            return Ok(read_source(text.as_bytes(), Wanted::Named(&own), None)?.codeset)
         }
-        Definition::Iconv(it) => standard::refusal(&own, it).map_or(Ok(standard::parse(it)), Err),
-        Definition::Local => probe::ask(&own).ok_or(standard::TOO_LARGE),
+        Some(Definition::Iconv(fields)) => standard::parse(fields),
+        Some(Definition::Refused(reason)) => return Err(refusal(name, reason)),
+        None => probe::ask(&own).ok_or_else(|| refusal(name, standard::TOO_LARGE))?,
     };
-    (conversions.map(standard::codeset)).map_err(|reason| refusal(name, reason))
+    Ok(source::with_defaults(Codeset::stateless(layer), None, None))
 }
 
 /// Returns the own name of the programs' code set, and its mappings unless it is UTF-8.
 pub fn system(name: &str) -> Result<(String, Option<Codeset>)> {
     let own = canonical(name)?;
     let mut set = (own != UTF8).then(|| codeset(name)).transpose()?;
-    if own == "dec-mcs" {
+    if let (Some(set), "dec-mcs") = (&mut set, &own[..]) {
         // VMS sends 8-bit controls, which many of today's terminals show as text.
-        let layers = set.iter_mut().flat_map(|it| &mut it.layers);
-        let mappings = layers.flat_map(|it| &mut it.mappings);
-        let mut typed = mappings.filter(|it| it.direction.has_input());
-        if let Some(csi) = typed.find(|it| it.bytes == [0x9b]) {
-            csi.text = "\x1b[".into();
-        }
+        let introducer = Meaning::new("\x1b[", Action::NONE);
+        set.layers[0].inputs.insert(vec![0x9b], introducer);
     }
     Ok((own, set.map(for_programs)))
 }
@@ -98,20 +83,22 @@ pub(crate) fn for_programs(mut set: Codeset) -> Codeset {
     let [layer] = &mut set.layers[..] else {
         return set;
     };
-    let mappings = &mut layer.mappings;
-    mappings.retain(|it| {
-        it.single_char().is_some() && !it.bytes.is_empty() || c1_controls::control_of(it).is_some()
-    });
-    let outputs = mappings.iter().filter(|it| it.direction.has_output());
-    let mut sent: BTreeSet<_> = outputs.filter_map(Mapping::single_char).collect();
-    let newlines = mappings.iter().filter(|it| it.text == "\n");
-    let missing: Vec<_> = (mappings.iter())
-        .filter_map(|it| Some((it.single_char()?, it)))
-        .chain(newlines.map(|it| ('\r', it)))
-        .filter(|&(c, _)| sent.insert(c))
-        .map(|(c, it)| Mapping::output(c, &it.bytes[..]))
-        .collect();
-    mappings.extend(missing);
+    let is_kept = |bytes: &[u8], text: &str| {
+        text.chars().count() == 1 && !bytes.is_empty() || control_of(bytes, text).is_some()
+    };
+    (layer.inputs).retain(|bytes, it| !it.is_defined() || is_kept(bytes, &it.text()));
+    layer.outputs.retain(|text, bytes| is_kept(bytes, text));
+    // What can only be typed can now be written too, and so can a carriage return.
+    let keys = layer.clone();
+    for (bytes, meaning) in keys.defined() {
+        if let Some(c) = meaning.single_char() {
+            layer.map(bytes, c);
+        }
+    }
+    let typed = keys.defined().into_iter().find(|it| it.1.text() == "\n");
+    if let Some(newline) = typed.map(|it| it.0).or(keys.outputs.get("\n")) {
+        layer.outputs.entry("\r".into()).or_insert(newline.clone());
+    }
     set
 }
 
@@ -122,7 +109,7 @@ pub(crate) fn describe(name: &str, model: &mut Model) -> Result<()> {
     let mut kind = None;
     if let Some((family, sets)) = Family::of(name) {
         (model.terminal, model.device) = family.with(sets).map_err(|it| refusal(name, it))?;
-    } else if let Err(unknown) = find(name) {
+    } else if let Err(unknown) = canonical(name) {
         let entry = Terminfo::read(name)?.ok_or(unknown)?;
         let ascii = Codeset::stateless(Layer::default().with_ascii());
         let own = entry.model().and_then(models::Known::code_set);

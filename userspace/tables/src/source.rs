@@ -22,9 +22,9 @@ use cursor::Cursor;
 pub(crate) use draft::{with_defaults, ESCAPE_TIMEOUT};
 pub(crate) use encoding::GZIP;
 pub use encoding::{decode, raw_byte};
-pub(crate) use language::description;
+pub(crate) use language::headers;
 
-use crate::compile::{Codeset, Mapping};
+use crate::compile::Codeset;
 
 /// The most bytes in a source, before and after decompression.
 pub const MAX_SIZE: usize = 8 << 20;
@@ -66,19 +66,12 @@ impl Place {
 }
 
 /// What is wrong with a source, and where.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{place}: {cause}")]
 pub struct Error {
     pub place: Place,
     pub cause: String,
 }
-
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.place, self.cause)
-    }
-}
-
-impl std::error::Error for Error {}
 
 type Result<T> = std::result::Result<T, Error>;
 
@@ -144,8 +137,7 @@ fn system_char(code: u32, system: Option<&Codeset>) -> Option<char> {
         return char::from_u32(code);
     };
     let byte = u8::try_from(code).ok()?;
-    let is_it = |it: &&Mapping| it.direction.has_input() && it.bytes == [byte];
-    system.mappings().find(is_it)?.single_char()
+    system.layers.iter().find_map(|layer| layer.char_of(byte))
 }
 
 /// The lines that hold more than a `#` comment.
