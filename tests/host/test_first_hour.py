@@ -186,7 +186,7 @@ termios.tcflush(0, termios.TCIFLUSH); print(input("?"))"""
         for_people, for_scripts = self.text("glsstty --list"), self.text("glsstty --list | cat")
         self.assertEqual([" same as " in it for it in (for_people, for_scripts)], [False, True])
         self.assertEqual([line.split()[0] for line in self.text("glsstty --list cskoi8r").splitlines()], ["koi8-r"])
-        self.assertIn("from terminfo", self.text("glsstty --list wyse60"))
+        self.assertRegex(self.text("glsstty --list wyse"), r"(?m)^wy60 +a terminal: Wyse 60$")
         self.assertIn("no table has", self.text("glsstty --list klingon"))
 
     def test_suspending_nothing_says_so(self):

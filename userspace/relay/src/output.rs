@@ -90,13 +90,16 @@ impl Output {
         };
     }
 
-    /// Returns whether it takes all that is written, so that nothing piles up in the pty.
-    pub(crate) fn keeps_up(&self) -> bool {
+    pub(crate) fn is_painting(&self) -> bool {
         matches!(self.kind, Kind::Painting(_))
     }
 
-    pub(crate) fn wants_text(&self) -> bool {
-        self.ready.is_empty() || self.keeps_up()
+    /// A picture does not wait for the wire, unless that `is_held`.
+    pub(crate) fn wants_text(&self, is_held: bool) -> bool {
+        match &self.kind {
+            Kind::Passing(..) => self.ready.is_empty(),
+            Kind::Painting(it) => !is_held && it.unread.is_empty() && !it.screen.is_full(),
+        }
     }
 
     pub(crate) fn is_sending(&self) -> bool {
@@ -130,17 +133,23 @@ impl Output {
 
     /// Queues the text that waits for more, and returns whether the line has taken everything.
     pub(crate) fn release(&mut self) -> bool {
-        if let Kind::Passing(passing, _) = &mut self.kind {
-            self.ready.extend(passing.release());
+        match &mut self.kind {
+            Kind::Passing(passing, _) => self.ready.extend(passing.release()),
+            Kind::Painting(painting) if !painting.unread.is_empty() => return false,
+            Kind::Painting(_) => (),
         }
         self.ready.is_empty()
     }
 
     /// Drops what waits, and returns whether it could. Half of a painted sequence would leave the
     /// picture unknown.
-    pub(crate) fn discard(&mut self) -> bool {
-        let Kind::Passing(passing, _) = &mut self.kind else {
-            return false;
+    pub(crate) fn discard(&mut self, now: Duration) -> bool {
+        let passing = match &mut self.kind {
+            Kind::Passing(passing, _) => passing,
+            Kind::Painting(painting) => {
+                painting.hurry(now);
+                return false;
+            }
         };
         (*passing, self.ready) = Default::default();
         self.converter.state.output_discarded();
@@ -153,7 +162,7 @@ impl Output {
                 passing.time_quiet(command_may_write, now);
                 passing.deadline()
             }
-            Kind::Painting(painting) => painting.deadline(),
+            Kind::Painting(painting) => painting.deadline(now),
         };
         own.into_iter().chain(self.next_tick).min()
     }
@@ -169,15 +178,15 @@ impl Output {
     }
 
     /// Gives the wire as much as it and the pace allow.
-    pub(crate) fn send(&mut self, may_paint: bool, wire: &mut Wire, now: Duration) {
+    pub(crate) fn send(&mut self, awaits_end: bool, wire: &mut Wire, now: Duration) {
         loop {
             let ahead = match (&mut self.kind, self.converter.codec()) {
                 (Kind::Passing(passing, _), _) => &passing.unfinished[..],
                 // A stroke that waited behind others would be stale.
                 (Kind::Painting(painting), Some(codec))
-                    if may_paint && self.ready.is_empty() && wire.queue.is_empty() =>
+                    if self.ready.is_empty() && wire.queue.is_empty() =>
                 {
-                    self.ready = painting.paint(codec);
+                    self.ready = painting.paint(codec, awaits_end, now);
                     &[]
                 }
                 _ => &[],

@@ -113,7 +113,7 @@ impl<C> Relay<C> {
             BLOCK
         };
         let is_read = matches!(self.stage, Stage::Running | Stage::Ending);
-        is_read.then(|| most * usize::from(self.output.wants_text()))
+        is_read.then(|| most * usize::from(self.output.wants_text(self.wire.is_held(self.now))))
     }
 
     /// Returns whether to say when [the pty is empty](Self::pty_is_empty).
@@ -130,7 +130,7 @@ impl<C> Relay<C> {
                 .converter
                 .codec()
                 .is_none_or(|it| it.has_keyboard())
-            && !self.output.keeps_up()
+            && !self.output.is_painting()
             && self.wire.line.is_terminal
             && !self.wire.is_fast(self.now)
     }
@@ -289,7 +289,7 @@ impl<C> Relay<C> {
     pub fn pty_flushed(&mut self, flush: Flush) -> Flush {
         let is_held = self.keys.converter.state.modes().handling.holds_flow;
         let due = Flush {
-            output: flush.output && self.output.discard(),
+            output: flush.output && self.output.discard(self.now),
             // What a pipe brings was not typed ahead.
             input: flush.input && self.wire.line.is_terminal,
             by_signal: flush.by_signal && self.settings.flow.ixon && !is_held,
@@ -309,13 +309,17 @@ impl<C> Relay<C> {
         due
     }
 
-    /// Gives the screen a new size, if there is one, and returns the size that programs are told.
-    pub fn resize(&mut self, size: [u16; 2]) -> Option<[u16; 2]> {
-        let screen = self.output.screen()?;
-        screen.resize(size);
-        let size = screen.size();
-        self.advance();
-        Some(size)
+    /// Gives the screen, if there is one, the terminal's size and the size that programs may have.
+    pub fn resize(&mut self, terminal: [u16; 2], given: [u16; 2]) {
+        if let Some(screen) = self.output.screen() {
+            screen.resize(terminal, given);
+            self.advance();
+        }
+    }
+
+    /// Returns the size that programs are to be told, if they have a screen of ours.
+    pub fn size(&mut self) -> Option<[u16; 2]> {
+        self.output.screen().map(|it| it.size())
     }
 
     /// Takes a request. One that changes the translation waits for the output before it.
@@ -352,7 +356,7 @@ impl<C> Relay<C> {
         loop {
             // A change that waits for the output before it would never see the end of an animation.
             self.output
-                .send(self.requests.is_empty(), &mut self.wire, self.now);
+                .send(!self.requests.is_empty(), &mut self.wire, self.now);
             if self.stage == Stage::Leaving && !self.output.is_sending() {
                 self.output.converter.session(&mut self.wire).leave_table();
                 self.stage = Stage::Ended;

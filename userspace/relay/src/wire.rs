@@ -11,6 +11,8 @@ use gls_core::ldterm::Port;
 const CAPACITY: [usize; 2] = [256, 4096];
 /// A device that takes this many bytes in this time is too fast for anyone to wait for.
 const FAST: (usize, Duration) = (64 * 1024, Duration::from_millis(250));
+/// A driver that has taken nothing for this long is obeying an XOFF, or CTS.
+const STALLED: Duration = Duration::from_millis(50);
 
 /// What the device is connected by.
 #[derive(Clone, Copy, Default)]
@@ -47,6 +49,7 @@ pub(crate) struct Wire {
     /// How much the device has taken since when, and whether it took the lot before that fast.
     taken: (usize, Duration),
     was_fast: bool,
+    last_taken: Duration,
 }
 
 impl Wire {
@@ -66,10 +69,15 @@ impl Wire {
 
     pub(crate) fn took(&mut self, len: usize, now: Duration) {
         self.queue.drain(..len);
-        self.taken.0 += len;
+        (self.taken.0, self.last_taken) = (self.taken.0 + len, now);
         if self.taken.0 >= FAST.0 {
             (self.was_fast, self.taken) = (now - self.taken.1 < FAST.1, (0, now));
         }
+    }
+
+    /// Returns whether the device has asked for a pause.
+    pub(crate) fn is_held(&self, now: Duration) -> bool {
+        self.is_stopped || !self.queue.is_empty() && now - self.last_taken > STALLED
     }
 
     /// Returns whether the device has just shown itself fast, as a terminal emulator is.

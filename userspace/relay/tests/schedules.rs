@@ -258,7 +258,7 @@ fn play(seed: u64, tables: &[Vec<u8>], entry: Option<&Terminfo>) -> (Vec<u8>, Ve
         window: 0,
     };
     let screen =
-        entry.map(|it| Screen::new(it, Default::default(), Dialect::Xterm, [24, 80]).unwrap());
+        entry.map(|it| Screen::new(it, Default::default(), Dialect::xterm(), [24, 80]).unwrap());
     let mut modes = Modes::new(false);
     (modes.handling.holds_flow, modes.handling.window) = (is_paced, 64);
     let mut relay = Relay::new(line, indexed(&tables[0]), modes, screen);

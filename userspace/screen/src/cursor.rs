@@ -4,11 +4,12 @@
 
 use gls_core::translate::{Codec, Encoder};
 
+use crate::glyphs::{encode, Glyphs};
+use crate::page::TAB_STOP;
 use crate::pen::{Pen, ATTRIBUTES};
-use crate::picture::{encode, Cell, Palette};
+use crate::picture::Cell;
+use crate::style::{ITALIC, REVERSE, UNDERLINE};
 use crate::terminal::{shortest, Margin, Terminal};
-
-const TAB_STOP: usize = 8;
 
 /// What is known of the terminal's state. It is cheap to copy, so that a plan can be tried.
 #[derive(Clone, Copy, Default)]
@@ -38,13 +39,29 @@ impl State {
 #[derive(Clone)]
 pub(crate) struct Cursor<'a> {
     pub(crate) terminal: &'a Terminal,
-    pub(crate) palette: &'a Palette,
+    pub(crate) glyphs: &'a Glyphs,
     pub(crate) codec: &'a Codec<'a>,
     pub(crate) state: State,
     pub(crate) bytes: Vec<u8>,
 }
 
-impl Cursor<'_> {
+impl<'a> Cursor<'a> {
+    pub(crate) fn new(
+        terminal: &'a Terminal,
+        glyphs: &'a Glyphs,
+        codec: &'a Codec<'a>,
+        state: State,
+        bytes: Vec<u8>,
+    ) -> Self {
+        Self {
+            terminal,
+            glyphs,
+            codec,
+            state,
+            bytes,
+        }
+    }
+
     /// Returns where `plan` would lead, with only its own bytes, if the terminal can follow it.
     pub(crate) fn trying(&self, plan: impl FnOnce(&mut Self) -> Option<()>) -> Option<Self> {
         let mut trial = Self {
@@ -82,16 +99,17 @@ impl Cursor<'_> {
             return;
         }
         let is_marking = self.state.pen.is_none_or(|it| it.attributes != 0);
-        let retyped = self
-            .column_in(row)
-            .and_then(|from| self.retyping(cells.get(from..column)?));
-        if is_marking && !self.terminal.is("msgr") && retyped.as_ref().is_none_or(|it| it.len() > 8)
-        {
-            self.take_pen(Pen::PLAIN);
-        } else if is_marking && !self.terminal.is("msgr") {
-            self.send(retyped);
+        let must_unmark = is_marking && !self.terminal.moves_marking;
+        let gap = self.column_in(row).and_then(|from| cells.get(from..column));
+        // Passing over so few cells is cheaper than any other way.
+        let gap = gap.filter(|it| it.len() <= if must_unmark { 8 } else { 1 });
+        if let Some(retyped) = gap.and_then(|it| self.retyping(it)) {
+            self.bytes.extend(retyped);
             return self.arrive(Some([row, column]));
+        } else if must_unmark {
+            self.take_pen(Pen::PLAIN);
         }
+        self.prepare_to_jump();
         let (
             terminal,
             State {
@@ -197,13 +215,24 @@ impl Cursor<'_> {
 
     /// Returns the bytes that write `cells` again, and so pass over them, if each takes one.
     fn retyping(&self, cells: &[Cell]) -> Option<Vec<u8>> {
-        let byte = |cell: &Cell| {
-            cell.byte()
-                .filter(|_| self.suits(*cell) && !self.state.is_shifted)
-        };
-        cells.iter().map(byte).collect()
+        cells.iter().map(|&it| self.typed(it)).collect()
     }
 
+    /// Returns the byte that would write `cell` now, if one would.
+    #[inline]
+    pub(crate) fn typed(&self, cell: Cell) -> Option<u8> {
+        cell.byte()
+            .filter(|_| self.suits(cell) && !self.state.is_shifted)
+    }
+
+    /// Where a move is not safe with attributes, it may end a shift too, as a Minitel's address does.
+    pub(crate) fn prepare_to_jump(&mut self) {
+        if !self.terminal.moves_marking {
+            self.send_unshift();
+        }
+    }
+
+    #[inline]
     fn suits(&self, cell: Cell) -> bool {
         self.state
             .pen
@@ -231,8 +260,8 @@ impl Cursor<'_> {
         let added = ATTRIBUTES
             .iter()
             .filter(|it| to.attributes & !from.attributes & it.0 != 0);
-        let name = |it: &(u8, &'static str, usize)| {
-            if it.0 == Pen::REVERSE && terminal.reverses_by_standout {
+        let name = |it: &(u16, &'static str, usize)| {
+            if it.0 == REVERSE && terminal.reverses_by_standout {
                 "smso"
             } else {
                 it.1
@@ -246,7 +275,8 @@ impl Cursor<'_> {
             ("setaf", from.foreground, to.foreground),
             ("setab", from.background, to.background),
         ] {
-            strings.extend((old != new).then(|| terminal.string(name, &[new?.into()])));
+            strings
+                .extend((old != new).then(|| terminal.string(name, &[new.checked_sub(1)?.into()])));
         }
         Some(strings.into_iter().collect::<Option<Vec<_>>>()?.concat())
     }
@@ -259,7 +289,7 @@ impl Cursor<'_> {
         let after =
             |start: Option<Vec<u8>>, pen: Pen| Some([start?, self.additions(pen, to)?].concat());
         let by_sgr = || {
-            let (mut parameters, attributes) = ([0; 9], to.attributes & !Pen::ITALIC);
+            let (mut parameters, attributes) = ([0; 9], to.attributes & !ITALIC);
             for &(_, _, place) in ATTRIBUTES.iter().filter(|it| attributes & it.0 != 0) {
                 parameters[if place == 2 && terminal.reverses_by_standout {
                     0
@@ -268,7 +298,9 @@ impl Cursor<'_> {
                 }] = 1;
             }
             after(
-                terminal.string("sgr", &parameters),
+                terminal
+                    .string("sgr", &parameters)
+                    .filter(|_| terminal.has_sgr),
                 Pen {
                     attributes,
                     ..Pen::PLAIN
@@ -279,14 +311,13 @@ impl Cursor<'_> {
         let by_removal = |from: Pen| {
             let (name, own): (_, &[u8]) = match from.attributes & !to.attributes {
                 0 => return self.additions(from, to),
-                Pen::REVERSE => ("rmso", b"\x1b[27m"),
-                Pen::UNDERLINE => ("rmul", b"\x1b[24m"),
+                REVERSE => ("rmso", b"\x1b[27m"),
+                UNDERLINE => ("rmul", b"\x1b[24m"),
                 _ => return None,
             };
             let string = terminal.string(name, &[])?;
             // Where the attribute is all that there is, a string that ends everything will do too.
-            let is_alone =
-                from.attributes.is_power_of_two() && from.foreground.or(from.background).is_none();
+            let is_alone = from.attributes.is_power_of_two() && !from.has_colour();
             let is_its_own = name == "rmul"
                 || terminal.reverses_by_standout
                 || terminal.string("smso", &[]) == terminal.string("rev", &[]);
@@ -299,11 +330,9 @@ impl Cursor<'_> {
                 rest,
             )
         };
-        let reset = terminal.string("sgr0", &[]).or_else(|| {
-            terminal
-                .string("rmso", &[])
-                .filter(|_| !terminal.has("sgr"))
-        });
+        let reset = terminal
+            .string("sgr0", &[])
+            .or_else(|| terminal.string("rmso", &[]).filter(|_| !terminal.has_sgr));
         let best = shortest([
             from.and_then(by_removal),
             after(reset, Pen::PLAIN),
@@ -343,7 +372,7 @@ impl Cursor<'_> {
                 encode(
                     &mut self.state.encoder,
                     self.codec,
-                    &self.palette.text(cell.glyph),
+                    &self.glyphs.text(cell.glyph),
                     &mut self.bytes,
                 );
                 self.state.is_shifted = self

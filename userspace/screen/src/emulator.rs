@@ -1,47 +1,127 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! The terminal that programs see: a parser, and a dialect in front of the xterm.
+//! The terminal that programs see. Each byte is text, or part of one of its type's own commands, or
+//! part of one of xterm's.
 
-use alacritty_terminal::vte::Parser;
+mod ansi;
+mod console;
+mod decoder;
+mod machine;
+mod meanings;
+mod rules;
+mod text;
 
-use crate::sco::Sco;
+use self::ansi::Ansi;
+use self::decoder::{Decoder, Unknown};
+pub(crate) use self::machine::Machine;
+pub(crate) use self::rules::Rules;
+pub(crate) use self::text::character;
+use self::text::Text;
+use crate::keyboard::Press;
 use crate::xterm::Xterm;
 use crate::Dialect;
 
-/// The most of a string that is kept.
-const MAX_STRING: usize = 1024;
+const ESC: u8 = 0x1b;
 
 pub(crate) struct Emulator {
-    parser: Parser,
-    sco: Option<Sco>,
-    pub(crate) xterm: Xterm,
+    decoder: Decoder,
+    ansi: Ansi,
+    text: Text,
+    /// What may be the start of the string that ends a print job.
+    held: Vec<u8>,
+    pub(crate) machine: Machine,
 }
 
 impl Emulator {
-    pub(crate) fn new(dialect: Dialect, size: [usize; 2]) -> Self {
+    pub(crate) fn new(mut dialect: Dialect, size: [usize; 2]) -> Self {
         Self {
-            parser: Parser::new(),
-            sco: (dialect == Dialect::ScoAnsi).then(Sco::default),
-            xterm: Xterm::new(size),
+            decoder: Decoder::new(std::mem::take(&mut dialect.rules)),
+            ansi: Ansi::default(),
+            text: Text::new(dialect.code_set),
+            held: Vec::new(),
+            machine: Machine::new(dialect, size),
         }
     }
 
+    pub(crate) fn xterm(&self) -> &Xterm {
+        &self.machine.xterm
+    }
+
+    pub(crate) fn xterm_mut(&mut self) -> &mut Xterm {
+        &mut self.machine.xterm
+    }
+
     pub(crate) fn write(&mut self, mut bytes: &[u8]) {
-        self.xterm.has_changed |= !bytes.is_empty();
-        while !bytes.is_empty() {
-            // The parser would keep all of an endless string.
-            if self.xterm.unheard > MAX_STRING {
-                let end = bytes.iter().position(|it| b"\x07\x18\x1a\x1b".contains(it));
-                bytes = &bytes[end.unwrap_or(bytes.len())..];
-                self.xterm.unheard *= usize::from(end.is_none());
+        while let [first, rest @ ..] = bytes {
+            if self.machine.xterm.signals.is_printing {
+                self.print(*first);
+            } else if self.ansi.is_open() && self.ansi.advance(*first, &mut self.machine) {
+            } else if self.machine.is_c1(*first) && !self.text.is_pending() {
+                self.write(&[ESC, first - 0x40]);
+            } else if self.decoder.takes(*first) && !self.continues_character(*first) {
+                self.text.finish(&mut self.machine);
+                let Unknown { first, rest } = self.decoder.advance(*first, &mut self.machine);
+                first.inspect(|&it| self.write_plainly(&[it]));
+                self.write(&rest);
+            } else {
+                let is_text = |it: &&u8| {
+                    is_text(**it) && !self.decoder.takes(**it) && !self.machine.is_c1(**it)
+                };
+                let more = rest.iter().take_while(is_text).count() * usize::from(is_text(&first));
+                self.write_plainly(&bytes[..=more]);
+                bytes = &rest[more..];
+                continue;
             }
-            let piece;
-            (piece, bytes) = bytes.split_at(bytes.len().min(MAX_STRING / 4));
-            self.xterm.unheard += piece.len();
-            match &mut self.sco {
-                Some(sco) => sco.write(piece, &mut self.parser, &mut self.xterm),
-                None => self.parser.advance(&mut self.xterm, piece),
-            }
+            bytes = rest;
         }
     }
+
+    fn continues_character(&self, byte: u8) -> bool {
+        is_text(byte) && self.text.is_pending()
+    }
+
+    /// Takes some text, or else one control that begins none of the type's own commands.
+    #[inline]
+    fn write_plainly(&mut self, bytes: &[u8]) {
+        let machine = &mut self.machine;
+        if is_text(bytes[0]) {
+            return self.text.show(bytes, machine);
+        }
+        self.text.finish(machine);
+        match bytes[0] {
+            ESC if machine.dialect.is_ansi => self.ansi.open(machine),
+            control if machine.execute(control) => (),
+            // The code set may have a picture for it.
+            _ => self.text.show(bytes, machine),
+        }
+    }
+
+    fn print(&mut self, byte: u8) {
+        let (signals, end) = (
+            &mut self.machine.xterm.signals,
+            &self.machine.dialect.job_end,
+        );
+        self.held.push(byte);
+        while !end.starts_with(&self.held) {
+            signals.job.push(self.held.remove(0));
+        }
+        if self.held == *end {
+            (signals.is_printing, self.held) = (false, Vec::new());
+        }
+    }
+
+    /// Adds what the program is to read for a key.
+    pub(crate) fn type_in(&self, press: &Press, input: &mut Vec<u8>) {
+        match press {
+            Press::Text(c) => self.text.encode(*c, input),
+            Press::Byte(byte) => input.push(*byte),
+            Press::Key(name) => input.extend(self.machine.key(name)),
+            Press::Sequence(bytes) if self.machine.dialect.is_xterm() => input.extend(bytes),
+            _ => (),
+        }
+    }
+}
+
+fn is_text(byte: u8) -> bool {
+    byte >= b' ' && byte != 0x7f
 }

@@ -116,66 +116,65 @@ impl Scroll {
 
     /// Returns the cheapest way to do it.
     pub(crate) fn plan<'a>(self, cursor: &Cursor<'a>, shown: &[Row]) -> Option<Cursor<'a>> {
-        let Self {
-            top,
-            bottom,
-            count,
-            is_up,
-        } = self;
-        let (terminal, last) = (cursor.terminal, shown.len() - 1);
-        let at_edge = |it: &mut Cursor<'_>| {
-            it.set_region(Some([top, bottom]).filter(|&region| region != [0, last]))?;
-            let (edge, names) = if is_up {
-                (bottom, ["ind", "indn"])
-            } else {
-                (top, ["ri", "rin"])
-            };
-            // terminfo promises these only in the first column, but a line feed works in any.
-            let feed = terminal.string("cud1", &[]).filter(|it| {
-                is_up && it.starts_with(b"\n") && terminal.is_ansi && terminal.has("ind")
-            });
-            let string = shortest([
-                feed.map(|it| it.repeat(count)),
-                terminal.times(names, count, 1),
-            ])?;
-            let keeps_column =
-                string.starts_with(b"\n") || string.starts_with(b"\x1bM") && terminal.is_ansi;
-            it.go(
-                edge,
-                it.column_in(edge).filter(|_| keeps_column).unwrap_or(0),
-                &shown[edge],
-            );
+        [self.at_edge(cursor, shown), self.by_lines(cursor)]
+            .into_iter()
+            .flatten()
+            .min_by_key(|it| it.bytes.len())
+    }
+
+    /// Returns the way that goes beyond the last row, and so fills a terminal's own scrollback.
+    pub(crate) fn at_edge<'a>(self, cursor: &Cursor<'a>, shown: &[Row]) -> Option<Cursor<'a>> {
+        let (terminal, region) = (cursor.terminal, [self.top, self.bottom]);
+        let (edge, names) = match self.is_up {
+            true => (self.bottom, ["ind", "indn"]),
+            false => (self.top, ["ri", "rin"]),
+        };
+        // terminfo promises these only in the first column, but a line feed works in any.
+        let feed = terminal.string("cud1", &[]).filter(|it| {
+            self.is_up && it.starts_with(b"\n") && terminal.is_ansi && terminal.has("ind")
+        });
+        let string = shortest([
+            feed.map(|it| it.repeat(self.count)),
+            terminal.times(names, self.count, 1),
+        ])?;
+        let keeps_column =
+            string.starts_with(b"\n") || string.starts_with(b"\x1bM") && terminal.is_ansi;
+        cursor.trying(|it| {
+            it.set_region(Some(region).filter(|&it| it != [0, shown.len() - 1]))?;
+            let column = it.column_in(edge).filter(|_| keeps_column);
+            it.go(edge, column.unwrap_or(0), &shown[edge]);
             it.prepare_to_erase(Cell::BLANK);
             it.send(Some(string))?;
             // At the end of a region's last row, a terminal that wraps at once would scroll.
             (terminal.margin != Margin::Wraps)
                 .then_some(())
                 .or_else(|| it.set_region(None))
-        };
-        let by_lines = |it: &mut Cursor<'_>| {
+        })
+    }
+
+    /// Returns the way that deletes rows and inserts others.
+    pub(crate) fn by_lines<'a>(self, cursor: &Cursor<'a>) -> Option<Cursor<'a>> {
+        let (terminal, height) = (cursor.terminal, cursor.terminal.size[0]);
+        let ends = [self.top, self.bottom + 1 - self.count];
+        let (deleted, inserted) = (
+            ends[usize::from(!self.is_up)],
+            ends[usize::from(self.is_up)],
+        );
+        cursor.trying(|it| {
             it.set_region(None)?;
-            let (deleted, inserted) = if is_up {
-                (top, bottom + 1 - count)
-            } else {
-                (bottom + 1 - count, top)
-            };
             // Rows that come in from the screen's edge, or go out there, need no string.
             for (row, names, is_free) in [
-                (deleted, ["dl1", "dl"], !is_up),
-                (inserted, ["il1", "il"], is_up),
+                (deleted, ["dl1", "dl"], !self.is_up),
+                (inserted, ["il1", "il"], self.is_up),
             ] {
-                if !(is_free && bottom == last) {
+                if !(is_free && self.bottom + 1 == height) {
                     it.go(row, 0, &[]);
                     it.prepare_to_erase(Cell::BLANK);
-                    it.send(terminal.times(names, count, last + 1 - row))?;
+                    it.send(terminal.times(names, self.count, height - row))?;
                 }
             }
             Some(())
-        };
-        [cursor.trying(at_edge), cursor.trying(by_lines)]
-            .into_iter()
-            .flatten()
-            .min_by_key(|it| it.bytes.len())
+        })
     }
 
     /// Does to `shown` what the terminal has done.

@@ -2,18 +2,28 @@
 
 //! Bringing the picture shown nearer to the picture wanted, a few bytes at a time.
 //!
-//! First comes whatever moves or clears many rows. Then each row is swept once from left to right,
-//! the cursor's taking turns with the others, so that a key shows soon and no row is starved.
+//! First the lines that have scrolled off pass through the screen. Next comes whatever moves or
+//! clears many rows. Then each row is swept once from left to right, the cursor's taking turns with
+//! the others, so that a key shows soon and no row is starved.
+
+mod mending;
+mod outflow;
+mod signals;
 
 use std::mem::take;
 
 use gls_core::translate::Codec;
 
+use self::mending::{difference, mend};
+pub(crate) use self::outflow::Outflow;
+use self::signals::Bells;
 use crate::cursor::{Cursor, State};
+use crate::glyphs::Glyphs;
 use crate::moves::{cost, cost_afresh, Scroll};
 use crate::pen::Pen;
-use crate::picture::{Cell, Palette, Picture, Row};
+use crate::picture::{Cell, Picture, Row};
 use crate::terminal::{Margin, Terminal};
+use crate::xterm::Signals;
 
 /// A change of at most so many bytes is over too soon for its order to matter, so the cursor's row
 /// does not go first.
@@ -21,7 +31,9 @@ const BRIEF: usize = 160;
 
 pub(crate) struct Painter {
     pub(crate) terminal: Terminal,
+    pub(crate) outflow: Outflow,
     canvas: Canvas,
+    bells: Bells,
     state: State,
 }
 
@@ -30,8 +42,9 @@ struct Canvas {
     wanted: Picture,
     /// Empty until the terminal has been made ready.
     shown: Vec<Row>,
+    /// The terminal may show something else.
+    is_distrusted: bool,
     hides_cursor: bool,
-    rings: bool,
     /// The picture wanted has yet to be searched for rows that have moved.
     is_new: bool,
     is_done: bool,
@@ -50,7 +63,9 @@ impl Painter {
     pub(crate) fn new(terminal: Terminal) -> Self {
         Self {
             terminal,
+            outflow: Outflow::default(),
             canvas: Canvas::default(),
+            bells: Bells::default(),
             state: State::default(),
         }
     }
@@ -66,11 +81,22 @@ impl Painter {
         );
     }
 
+    /// Has it start afresh, once the lines that are leaving have left.
+    pub(crate) fn distrust(&mut self) {
+        (self.canvas.is_distrusted, self.canvas.is_done) = (true, false);
+    }
+
     pub(crate) fn is_done(&self) -> bool {
         self.canvas.is_done || self.canvas.wanted.rows.is_empty()
     }
 
-    pub(crate) fn want(&mut self, mut picture: Picture, rings: bool) {
+    /// Counts the rows at the start of the outflow that the terminal shows already.
+    pub(crate) fn rows_shown(&self) -> usize {
+        let both = self.outflow.rows.iter().zip(&self.canvas.shown);
+        both.take_while(|it| it.0 == it.1).count()
+    }
+
+    pub(crate) fn want(&mut self, mut picture: Picture) {
         let (canvas, width) = (&mut self.canvas, self.terminal.size[1]);
         if let Some(last) = picture
             .rows
@@ -86,49 +112,51 @@ impl Painter {
             }
         }
         canvas.is_new |= picture.rows != canvas.wanted.rows;
-        (canvas.wanted, canvas.is_done, canvas.rings) = (picture, false, canvas.rings || rings);
+        (canvas.wanted, canvas.is_done) = (picture, false);
     }
 
-    fn with_cursor(
+    /// Adds to `bytes` until they reach `budget`, or the outflow `has_more` and needs it.
+    pub(crate) fn paint(
         &mut self,
-        palette: &Palette,
+        glyphs: &Glyphs,
         codec: &Codec<'_>,
-        work: impl FnOnce(&mut Canvas, &mut Cursor<'_>),
-    ) -> Vec<u8> {
-        let mut cursor = Cursor {
-            terminal: &self.terminal,
-            palette,
-            codec,
-            state: self.state,
-            bytes: Vec::new(),
-        };
-        work(&mut self.canvas, &mut cursor);
-        self.state = cursor.state;
-        cursor.bytes
+        signals: &mut Signals,
+        has_more: bool,
+        budget: usize,
+        bytes: &mut Vec<u8>,
+    ) {
+        let mut cursor = Cursor::new(&self.terminal, glyphs, codec, self.state, take(bytes));
+        let (canvas, outflow, bells) = (&mut self.canvas, &mut self.outflow, &mut self.bells);
+        let least = self.terminal.size[0] * usize::from(has_more);
+        canvas.is_done &= outflow.rows.is_empty() && signals.job.is_empty();
+        bells.follow(signals, &mut cursor);
+        while !canvas.is_done && cursor.bytes.len() < budget && outflow.rows.len() >= least {
+            if canvas.shown.is_empty() {
+                canvas.begin(&mut cursor);
+            } else if !outflow.rows.is_empty() {
+                outflow.step(canvas, &mut cursor, budget);
+            } else if !canvas.step(&mut cursor, budget) {
+                signals::print(signals, &mut cursor, budget);
+                canvas.is_done = signals.job.is_empty();
+            }
+        }
+        (self.state, *bytes) = (cursor.state, cursor.bytes);
     }
 
-    pub(crate) fn paint(&mut self, palette: &Palette, codec: &Codec<'_>, budget: usize) -> Vec<u8> {
-        self.with_cursor(palette, codec, |canvas, cursor| {
-            while !canvas.is_done && !canvas.wanted.rows.is_empty() && cursor.bytes.len() < budget {
-                canvas.step(cursor, budget);
-            }
-        })
-    }
-
-    /// Returns what undoes all that the painter has set.
-    pub(crate) fn leave(&mut self, palette: &Palette, codec: &Codec<'_>) -> Vec<u8> {
-        let bytes = self.with_cursor(palette, codec, |canvas, cursor| {
-            if !canvas.shown.is_empty() {
-                cursor.set_region(None);
-                cursor.take_pen(Pen::PLAIN);
-                canvas.wanted.shows_cursor = true;
-                canvas.park(cursor);
-                needs_keypad(cursor.terminal).then(|| cursor.send_named("rmkx"));
-            }
-            cursor.send_unshift();
-        });
+    /// Adds what undoes all that the painter has set.
+    pub(crate) fn leave(&mut self, glyphs: &Glyphs, codec: &Codec<'_>, bytes: &mut Vec<u8>) {
+        let mut cursor = Cursor::new(&self.terminal, glyphs, codec, self.state, take(bytes));
+        self.bells.follow(&mut Signals::default(), &mut cursor);
+        if !self.canvas.shown.is_empty() {
+            cursor.set_region(None);
+            cursor.take_pen(Pen::PLAIN);
+            self.canvas.wanted.shows_cursor = true;
+            self.canvas.park(&mut cursor);
+            needs_keypad(cursor.terminal).then(|| cursor.send_named("rmkx"));
+        }
+        cursor.send_unshift();
+        (self.state, *bytes) = (cursor.state, cursor.bytes);
         self.forget();
-        bytes
     }
 }
 
@@ -140,38 +168,46 @@ fn needs_keypad(terminal: &Terminal) -> bool {
         .is_some_and(|it| !terminal.is_ansi && !it.windows(2).any(|it| it == b"\x1b="))
 }
 
+/// The very last cell may have no way to be written, so such a row waits until it has moved up.
+fn would_wrap(row: &[Cell], terminal: &Terminal) -> bool {
+    terminal.margin == Margin::Wraps && row.last() != Some(&Cell::BLANK)
+}
+
 impl Canvas {
-    fn step(&mut self, cursor: &mut Cursor<'_>, budget: usize) {
-        if self.shown.is_empty() {
+    /// Does one thing, and returns whether there may be more to do.
+    fn step(&mut self, cursor: &mut Cursor<'_>, budget: usize) -> bool {
+        if self.is_distrusted {
             self.begin(cursor);
-        } else if take(&mut self.rings) {
-            cursor.send_named("bel");
         } else if take(&mut self.is_new) {
             self.move_rows(cursor, budget);
         } else if let Some(roll) = self.roll {
-            self.roll_on(cursor, roll);
+            self.roll_on(cursor, roll, budget);
         } else if let Some([row, column]) = self
             .sweep
             .or_else(|| Some([self.choose_row(cursor.terminal)?, 0]))
         {
-            self.sweep = self
-                .mend(cursor, row, row, column)
-                .map(|column| [row, column]);
+            let (shown, wanted) = (&mut self.shown[row], &self.wanted.rows[row]);
+            self.sweep = mend(cursor, row, shown, wanted, column, budget).map(|it| [row, it]);
         } else {
             self.park(cursor);
-            (self.is_done, self.next_row, self.has_served_cursor) = (true, 0, false);
+            (self.next_row, self.has_served_cursor) = (0, false);
+            return false;
         }
+        true
     }
 
     fn begin(&mut self, cursor: &mut Cursor<'_>) {
         let (terminal, [height, width]) = (cursor.terminal, cursor.terminal.size);
         self.shown = vec![vec![Cell::UNKNOWN; width]; height];
+        (self.is_distrusted, self.roll, self.sweep) = (false, None, None);
         cursor.send_unshift();
+        cursor.state = State::default();
         // An earlier program may have left a region, no wrapping or line drawing.
         cursor.send(terminal.string("csr", &[0, height - 1]));
         (terminal.margin == Margin::Wraps).then(|| cursor.send_named("smam"));
         needs_keypad(terminal).then(|| cursor.send_named("smkx"));
         cursor.send_named("rmacs");
+        self.hides_cursor.then(|| cursor.send_named("civis"));
         self.clear_from(cursor, 0);
         self.is_new = true;
     }
@@ -181,6 +217,7 @@ impl Canvas {
         let (terminal, lines) = (cursor.terminal, self.shown.len() - row);
         let whole = cursor.trying(|it| {
             it.prepare_to_erase(Cell::BLANK);
+            it.prepare_to_jump();
             it.arrive(Some([0, 0]));
             it.send(terminal.affecting("clear", &[], lines).filter(|_| row == 0))
         });
@@ -241,9 +278,9 @@ impl Canvas {
         for row in (0..height).rev() {
             gain +=
                 self.cost_of(row, terminal) as isize - cost_afresh(&self.wanted.rows[row]) as isize;
-            let net = self
-                .clearing(cursor, row)
-                .filter(|_| gain > best.0)
+            let net = (gain > best.0)
+                .then(|| self.clearing(cursor, row))
+                .flatten()
                 .map(|it| gain - it.bytes.len() as isize);
             best = best.max(net.filter(|&it| it > 0).map_or(best, |it| (it, row)));
         }
@@ -265,13 +302,14 @@ impl Canvas {
     }
 
     /// Writes into the bottom row what is wanted where that will end up, and then scrolls by one.
-    fn roll_on(&mut self, cursor: &mut Cursor<'_>, roll: Scroll) {
+    fn roll_on(&mut self, cursor: &mut Cursor<'_>, roll: Scroll, budget: usize) {
         let column = self.sweep.map_or(0, |it| it[1]);
-        // The very last cell may have no way to be written, and can wait until it has moved up.
-        let is_awkward = cursor.terminal.margin == Margin::Wraps
-            && self.wanted.rows[roll.bottom - roll.count].last() != Some(&Cell::BLANK);
-        let next =
-            (!is_awkward).then(|| self.mend(cursor, roll.bottom, roll.bottom - roll.count, column));
+        let (shown, wanted) = (
+            &mut self.shown[roll.bottom],
+            &self.wanted.rows[roll.bottom - roll.count],
+        );
+        let next = (!would_wrap(wanted, cursor.terminal))
+            .then(|| mend(cursor, roll.bottom, shown, wanted, column, budget));
         self.sweep = next.flatten().map(|column| [roll.bottom, column]);
         if self.sweep.is_none() {
             self.scroll(cursor, Scroll { count: 1, ..roll });
@@ -285,32 +323,11 @@ impl Canvas {
         }
     }
 
-    /// Returns the first column from `start` on at which the shown `row` differs from the wanted `model`.
-    fn difference(
-        &self,
-        row: usize,
-        model: usize,
-        start: usize,
-        terminal: &Terminal,
-    ) -> Option<usize> {
-        let (shown, wanted) = (&self.shown[row], &self.wanted.rows[model]);
-        // What has been scrolled into a last cell may have to stay there.
-        let is_stuck =
-            row + 1 == self.shown.len() && terminal.margin == Margin::Wraps && !terminal.has("el");
-        let end = shown.len()
-            - usize::from(
-                is_stuck
-                    && wanted.last() == Some(&Cell::BLANK)
-                    && terminal.insertion(1).is_none()
-                    && !terminal.has("rmam"),
-            );
-        let column = (start..end).find(|&at| shown[at] != wanted[at])?;
-        Some(column - usize::from(wanted[column] == Cell::TAIL))
-    }
-
     fn choose_row(&mut self, terminal: &Terminal) -> Option<usize> {
         let (height, own) = (self.shown.len(), self.wanted.cursor[0]);
-        let differs = |&row: &usize| self.difference(row, row, 0, terminal).is_some();
+        let differs = |&row: &usize| {
+            difference(terminal, row, &self.shown[row], &self.wanted.rows[row], 0).is_some()
+        };
         let is_cursors_turn = !self.has_served_cursor && !self.is_brief && differs(&own);
         let in_turn = || {
             (0..height)
@@ -325,95 +342,6 @@ impl Canvas {
         Some(row)
     }
 
-    /// Mends the first difference from `start` on, and returns where to go on, unless there was none.
-    fn mend(
-        &mut self,
-        cursor: &mut Cursor<'_>,
-        row: usize,
-        model: usize,
-        start: usize,
-    ) -> Option<usize> {
-        let (terminal, column) = (
-            cursor.terminal,
-            self.difference(row, model, start, cursor.terminal)?,
-        );
-        let is_last_row = row + 1 == self.shown.len();
-        let (shown, wanted) = (&mut self.shown[row], &self.wanted.rows[model]);
-        let (cell, width) = (wanted[column], wanted.len());
-        let run = wanted[column..]
-            .iter()
-            .take_while(|&&it| it == cell)
-            .count();
-        let changed = (column..column + run)
-            .rfind(|&at| shown[at] != cell)
-            .map_or(1, |at| at + 1 - column);
-        let columns = 1 + usize::from(wanted.get(column + 1) == Some(&Cell::TAIL));
-        let would_scroll = is_last_row
-            && terminal.margin == Margin::Wraps
-            && column + columns.max(changed) >= width;
-        let can_erase = cell == Cell::BLANK
-            || cell.is_space() && cell.pen.attributes == 0 && terminal.is("bce");
-        // An erasing string that has a reset in it leaves no colour.
-        let erasing = |name, parameters: &[usize]| {
-            terminal
-                .string(name, parameters)
-                .filter(|it| can_erase && (cell == Cell::BLANK || !it.contains(&b'm')))
-        };
-
-        let to_the_end = erasing("el", &[])
-            .filter(|it| column + run == width && (it.len() < changed || would_scroll));
-        let on_the_spot = erasing("ech", &[changed]).filter(|it| 2 * it.len() < changed);
-        let end = if let Some(string) = to_the_end.clone().or(on_the_spot) {
-            // Blanks that are there already need not be passed first.
-            let is_blank_between =
-                |from: &usize| *from < column && wanted[*from..column].iter().all(|&it| it == cell);
-            let from = cursor
-                .column_in(row)
-                .filter(|it| to_the_end.is_some() && is_blank_between(it));
-            cursor.go(row, from.unwrap_or(column), shown);
-            cursor.prepare_to_erase(cell);
-            string.contains(&b'm').then(|| cursor.take_pen(cell.pen));
-            cursor.bytes.extend(string);
-            if to_the_end.is_some() {
-                width
-            } else {
-                column + changed
-            }
-        } else if would_scroll && column + columns == width {
-            write_last_cell(cursor, row, shown, wanted);
-            width
-        } else {
-            cursor.go(row, column, shown);
-            // Only at the first difference, since the search is dear.
-            if start == 0 && cursor.slide(shown, wanted, column).is_some() {
-                return Some(column);
-            }
-            let count = changed.min(width - 1 - column);
-            let repeated = cell
-                .byte()
-                .filter(|_| count > 1)
-                .and_then(|it| terminal.string("rep", &[it.into(), count - 1]));
-            cursor.put(cell, columns);
-            match repeated.filter(|it| it.len() < count - 1 && count > 2) {
-                Some(string) => {
-                    cursor.bytes.extend(string);
-                    cursor.advance(count - 1);
-                    column + count
-                }
-                None => column + columns,
-            }
-        };
-        // The other half of a wide character does not survive.
-        if shown[column] == Cell::TAIL {
-            shown[column - 1] = Cell::UNKNOWN;
-        }
-        if shown.get(end) == Some(&Cell::TAIL) {
-            shown[end] = Cell::UNKNOWN;
-        }
-        shown[column..end].copy_from_slice(&wanted[column..end]);
-        Some(end)
-    }
-
     /// Leaves the cursor where the program has it.
     fn park(&mut self, cursor: &mut Cursor<'_>) {
         let terminal = cursor.terminal;
@@ -425,25 +353,5 @@ impl Canvas {
         if std::mem::replace(&mut self.hides_cursor, hides) != hides {
             cursor.send_named(if hides { "civis" } else { "cnorm" });
         }
-    }
-}
-
-/// Writes the end of the last row on a terminal that would scroll for that.
-fn write_last_cell(cursor: &mut Cursor<'_>, row: usize, shown: &mut [Cell], wanted: &[Cell]) {
-    let (terminal, last) = (cursor.terminal, wanted.len() - 1);
-    let column = last - usize::from(wanted[last] == Cell::TAIL);
-    if terminal.has("rmam") && terminal.has("smam") {
-        cursor.go(row, column, shown);
-        cursor.send_named("rmam");
-        cursor.put(wanted[column], wanted.len() - column);
-        cursor.send_named("smam");
-        cursor.arrive(None);
-    } else if let Some(insertion) = terminal.insertion(1) {
-        cursor.go(row, last - 1, shown);
-        cursor.put(wanted[last], 1);
-        cursor.go(row, last - 1, &[]);
-        cursor.prepare_to_erase(Cell::BLANK);
-        cursor.bytes.extend(insertion);
-        shown[last - 1] = Cell::BLANK;
     }
 }

@@ -4,7 +4,8 @@
 
 use gls_terminfo::{Delay, Expansion, Terminfo};
 
-use crate::pen::{Pen, ATTRIBUTES};
+use crate::pen::ATTRIBUTES;
+use crate::style::{ITALIC, REVERSE};
 
 /// A bit for each code that a line is apt to swallow or alter: NUL, tab, LF, XON and XOFF.
 const UNSAFE: u128 = 1 | (1 << b'\t') | (1 << b'\n') | (1 << 0x11) | (1 << 0x13);
@@ -38,8 +39,15 @@ pub(crate) struct Terminal {
     /// Its sequences are ECMA-48's, so its attributes add up and its erasing leaves none.
     pub(crate) is_ansi: bool,
     /// The attributes that are used, and those of them that do not go with colours.
-    pub(crate) attributes: u8,
-    pub(crate) colourless: u8,
+    pub(crate) attributes: u16,
+    pub(crate) colourless: u16,
+    /// Each of its attributes may end the one before.
+    pub(crate) has_one_attribute: bool,
+    /// Its `sgr` also turns attributes off, which a Minitel's does not.
+    pub(crate) has_sgr: bool,
+    /// It can move with attributes on.
+    pub(crate) moves_marking: bool,
+    pub(crate) erases_in_colour: bool,
     /// Standout stands in for reverse video.
     pub(crate) reverses_by_standout: bool,
     pub(crate) colours: u32,
@@ -62,18 +70,19 @@ impl Terminal {
             return Err("cannot erase a character, since it overstrikes");
         }
         let is_ansi = entry.is_ansi();
+        let has_sgr = entry.expanded("sgr", &[]).is_some();
 
         // An attribute that takes a cell (a magic cookie) would shift the picture, and one on a
         // Teleray or an HP is not erased by writing over it. Those terminals get none.
         let can_mark = number("xmc") == 0
             && !flag("xhp")
             && !flag("xt")
-            && (has("sgr0") || has("sgr") || has("rmso"));
+            && (has("sgr0") || has_sgr || has("rmso"));
         let reverses_by_standout = !has("rev");
         let known = ATTRIBUTES.iter().filter(|it| match it.0 {
-            Pen::REVERSE if reverses_by_standout => can_mark && has("smso"),
-            Pen::ITALIC => can_mark && has(it.1) && is_ansi && has("sgr0"),
-            _ => can_mark && has(it.1) && (has("sgr0") || has("sgr")),
+            REVERSE if reverses_by_standout => can_mark && has("smso"),
+            ITALIC => can_mark && has(it.1) && is_ansi && has("sgr0"),
+            _ => can_mark && has(it.1) && (has("sgr0") || has_sgr),
         });
         let colourless = ATTRIBUTES
             .iter()
@@ -86,7 +95,14 @@ impl Terminal {
                 (true, false) => Margin::Wraps,
                 (true, true) => Margin::Waits,
             },
-            attributes: known.map(|it| it.0).sum(),
+            // On a Wyse 50 a second kind would change those that are on the screen.
+            attributes: (known.take(if number("ma") == 1 { 1 } else { usize::MAX }))
+                .map(|it| it.0)
+                .sum(),
+            has_one_attribute: !is_ansi && !has_sgr,
+            has_sgr,
+            moves_marking: flag("msgr"),
+            erases_in_colour: flag("bce"),
             colourless: colourless.map(|it| it.0).sum(),
             // With more than 256, a colour's number is its red, green and blue, but for the first eight.
             colours: match number("colors") {
@@ -151,6 +167,13 @@ impl Terminal {
 
     pub(crate) fn string(&self, name: &str, parameters: &[usize]) -> Option<Vec<u8>> {
         self.affecting(name, parameters, 1)
+    }
+
+    /// Returns the parts of the visual bell before and after its pause.
+    pub(crate) fn flash(&self) -> Option<[Vec<u8>; 2]> {
+        let bytes = self.entry.template("flash")?.expand(&[], |_| (0, 1)).bytes;
+        let mut parts = bytes.splitn(2, |&it| it == 0).map(<[u8]>::to_vec);
+        Some([parts.next()?, parts.next().unwrap_or_default()])
     }
 
     /// Returns the shorter of `one`, so many times, and `many` with that count.

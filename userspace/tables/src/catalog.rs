@@ -67,7 +67,10 @@ fn codeset(name: &str) -> Result<Codeset> {
 
 /// Returns the own name of the programs' code set, and its mappings unless it is UTF-8.
 pub fn system(name: &str) -> Result<(String, Option<Codeset>)> {
-    let own = canonical(name)?;
+    let own = canonical(name).map_err(|unknown| match Terminfo::find(name) {
+        Some(_) => anyhow!("{name} is a type of terminal, not a code set; for programs that were written for one, give glsrun `--as {name}`"),
+        None => unknown,
+    })?;
     let mut set = (own != UTF8).then(|| codeset(name)).transpose()?;
     if let (Some(set), "dec-mcs") = (&mut set, &own[..]) {
         // VMS sends 8-bit controls, which many of today's terminals show as text.

@@ -3,21 +3,28 @@
 //! A terminal's entry in terminfo.
 
 use std::collections::{BTreeSet, HashMap};
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::Read;
+use std::path::PathBuf;
 
 use term::terminfo::parser::compiled::parse;
 use term::terminfo::searcher::get_dbpath_for_term;
 use term::terminfo::TermInfo;
 
 use crate::models::{self, Known};
-use crate::Template;
+use crate::{extended, Template};
 
+/// How `acsc` names each character, which is by its code on a VT100.
+const LINES: (&str, &str) = (
+    "+,-.0h`afgjklmnopqrstuvwxyz{|}~",
+    "→←↑↓█░◆▒°±┘┐┌└┼⎺⎻─⎼⎽├┤┴┬│≤≥π≠£·",
+);
 /// The largest entry that ncurses reads.
 const MAX_FILE: u64 = 32768;
 
 /// Sees that the strings of a compiled entry lie within it, which the `term` crate takes on trust.
-fn check_strings(file: &[u8]) -> Option<()> {
+/// Returns where they end.
+fn check_strings(file: &[u8]) -> Option<usize> {
     let number = |pair: &[u8]| i16::from_le_bytes([pair[0], pair[1]]);
     let header: Vec<_> = file.get(..12)?.chunks(2).map(number).collect();
     let [names, flags, numbers, strings, size] =
@@ -31,7 +38,7 @@ fn check_strings(file: &[u8]) -> Option<()> {
     let mut offsets = offsets.chunks(2).map(number);
     offsets
         .all(|it| (-2..size as i16).contains(&it))
-        .then_some(())
+        .then_some(start + 2 * strings + size)
 }
 
 /// A type whose file is there, and cannot be used.
@@ -57,6 +64,8 @@ pub struct Terminfo {
     /// Its names, flags and numbers.
     entry: TermInfo,
     strings: HashMap<&'static str, Template>,
+    /// The keys that terminfo has no standard names for.
+    other_keys: Vec<(String, Vec<u8>)>,
 }
 
 impl Terminfo {
@@ -87,8 +96,23 @@ impl Terminfo {
         Self::parse(&bytes).map(Some).ok_or_else(damaged)
     }
 
+    /// Returns the types that are installed in the usual places, by their first names.
+    pub fn all() -> Vec<Self> {
+        let within = |path: PathBuf| fs::read_dir(path).into_iter().flatten().flatten();
+        let places = ["/etc/terminfo", "/lib/terminfo", "/usr/share/terminfo"];
+        let files = places
+            .into_iter()
+            .flat_map(|it| within(it.into()))
+            .flat_map(|it| within(it.path()));
+        let names: BTreeSet<_> = files
+            .filter_map(|it| it.file_name().into_string().ok())
+            .collect();
+        let found = |name: &String| Self::find(name).filter(|it| it.name() == name);
+        names.iter().filter_map(found).collect()
+    }
+
     fn parse(mut file: &[u8]) -> Option<Self> {
-        check_strings(file)?;
+        let other_keys = extended::keys(file, check_strings(file)?).unwrap_or_default();
         let mut entry = parse(&mut file, false).ok()?;
         let is_named = entry.names.first()?.bytes().all(|it| it.is_ascii_graphic());
         // Strings that overlap could be hundreds of times as long as their file.
@@ -97,12 +121,21 @@ impl Terminfo {
         let present = entry.strings.drain().filter(|it| !it.1.is_empty());
         let strings = present.map(|(name, text)| (name, Template::new(name, &text)));
         let strings = strings.collect();
-        Some(Self { entry, strings })
+        Some(Self {
+            entry,
+            strings,
+            other_keys,
+        })
     }
 
     /// Its first name.
     pub fn name(&self) -> &str {
         &self.entry.names[0]
+    }
+
+    /// Its last name, which says what it is.
+    pub fn description(&self) -> &str {
+        self.entry.names.last().map_or("", |it| it)
     }
 
     /// Returns whether it has that flag.
@@ -117,10 +150,9 @@ impl Terminfo {
 
     /// Whether it is a program, such as xterm or a computer's console, rather than a device.
     pub fn is_emulator(&self) -> bool {
-        let description = self.entry.names.last().map(|it| it.to_lowercase());
         models::is_emulator(self.name())
             || !self.string("kmous").is_empty()
-            || description.is_some_and(|it| it.contains("console"))
+            || self.description().to_lowercase().contains("console")
     }
 
     /// Whether it is a device that relies on XON and XOFF, and sends those codes for nothing else.
@@ -155,6 +187,37 @@ impl Terminfo {
     /// Returns a string, unless it is absent, cancelled or empty.
     pub fn template(&self, name: &str) -> Option<&Template> {
         self.strings.get(name)
+    }
+
+    /// Returns what a string is for these parameters, without its padding, unless that is nothing.
+    pub fn expanded(&self, name: &str, parameters: &[usize]) -> Option<Vec<u8>> {
+        let bytes = self.template(name)?.expand(parameters, |_| (0, 0)).bytes;
+        (!bytes.is_empty()).then_some(bytes)
+    }
+
+    /// Returns each character that it can draw, with its name in `acsc` and its code.
+    pub fn lines(&self) -> impl Iterator<Item = (char, u8, u8)> + '_ {
+        LINES
+            .0
+            .bytes()
+            .zip(LINES.1.chars())
+            .filter_map(|(name, c)| {
+                let pair = self
+                    .string("acsc")
+                    .chunks_exact(2)
+                    .rfind(|it| it[0] == name)?;
+                Some((c, name, pair[1]))
+            })
+    }
+
+    /// Returns all its keys by name, those with no standard one too.
+    pub fn named_keys(&self) -> Vec<(String, Vec<u8>)> {
+        let names = self
+            .string_names()
+            .into_iter()
+            .filter(|it| it.starts_with('k'));
+        let standard = names.map(|name| (name.into(), self.string(name).into()));
+        standard.chain(self.other_keys.iter().cloned()).collect()
     }
 
     /// Returns the names of its strings.

@@ -10,7 +10,9 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs, unreachable_pub)]
 
+pub mod commands;
 mod entry;
+mod extended;
 pub mod models;
 mod parse;
 mod template;

@@ -21,7 +21,7 @@ use gls_tables::Compiled;
 use gls_tables::{argument, catalog, Recipe};
 use gls_terminfo::models::{Known, VT220, XON};
 use gls_terminfo::Terminfo;
-pub use values::{Dialect, Flow};
+pub use values::{Controls, Flow};
 
 /// Milliseconds, as under `stty cr2`.
 const CARRIAGE_RETURN: u16 = 100;
@@ -53,7 +53,8 @@ impl Description {
         };
         let recipe = Recipe {
             table: &table,
-            system: self.system.as_deref(),
+            // Under `--as` the programs' code set ends at the screen.
+            system: self.system.as_deref().filter(|_| self.dialect.is_none()),
             terminal: self.terminal.as_deref(),
             no_keyboard: self.no_keyboard.is_some(),
         };

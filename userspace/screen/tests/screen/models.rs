@@ -16,6 +16,8 @@ pub trait Model {
     fn feed(&mut self, bytes: &[u8]);
     fn cells(&self) -> Cells;
     fn cursor(&self) -> [usize; 2];
+    /// Returns the text of the rows that have scrolled off.
+    fn scrollback(&self) -> Vec<String>;
 
     fn rows(&self) -> Vec<String> {
         let text = |row: &Vec<(char, bool)>| {
@@ -38,7 +40,7 @@ impl Ansi {
         Self(
             Term::new(
                 Config {
-                    scrolling_history: 0,
+                    scrolling_history: 100_000,
                     ..Config::default()
                 },
                 &size,
@@ -46,6 +48,23 @@ impl Ansi {
             ),
             Processor::new(),
         )
+    }
+}
+
+impl Ansi {
+    /// Returns a letter for each attribute at the start of a word on the screen.
+    pub fn look(&self, word: &str) -> String {
+        let rows = self.rows();
+        let row = rows.iter().position(|it| it.contains(word));
+        let row = row.unwrap_or_else(|| panic!("no {word} in {rows:#?}"));
+        let column = rows[row].split(word).next().unwrap().chars().count();
+        let flags = self.0.grid()[Line(row as i32)][Column(column)].flags;
+        let all = [Flags::INVERSE, Flags::UNDERLINE, Flags::BOLD, Flags::DIM];
+        let letters = all.into_iter().zip("rubd".chars());
+        letters
+            .filter(|it| flags.contains(it.0))
+            .map(|it| it.1)
+            .collect()
     }
 }
 
@@ -76,6 +95,19 @@ impl Model for Ansi {
         let point = self.0.grid().cursor.point;
         [point.line.0 as usize, point.column.0]
     }
+
+    fn scrollback(&self) -> Vec<String> {
+        let text = |back: usize| {
+            let cells = self.0.grid()[Line(-(back as i32))].into_iter();
+            cells
+                .map(|it| it.c)
+                .collect::<String>()
+                .replace('\t', " ")
+                .trim_end()
+                .into()
+        };
+        (1..=self.0.history_size()).rev().map(text).collect()
+    }
 }
 
 /// A VT52, an ADM-3A or a Wyse 60.
@@ -90,6 +122,7 @@ pub struct Glass {
     is_drawing: bool,
     is_inserting: bool,
     wraps: bool,
+    gone: Vec<String>,
 }
 
 const BLANK: (char, bool) = (' ', false);
@@ -105,13 +138,17 @@ impl Glass {
             is_drawing: false,
             is_inserting: false,
             wraps: name != "vt52",
+            gone: Vec::new(),
             name,
         }
     }
 
     fn index(&mut self) {
         match self.row + 1 == self.cells.len() {
-            true => self.delete_row(0),
+            true => {
+                self.gone.push(self.rows().swap_remove(0));
+                self.delete_row(0)
+            }
             false => self.row += 1,
         }
     }
@@ -239,5 +276,9 @@ impl Model for Glass {
 
     fn cursor(&self) -> [usize; 2] {
         [self.row, self.column]
+    }
+
+    fn scrollback(&self) -> Vec<String> {
+        self.gone.clone()
     }
 }

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use gls_screen::{Dialect, Line};
 
 use crate::models::{Ansi, Glass, Model};
-use crate::Bench;
+use crate::{line, Bench};
 
 /// Returns a few things that a program might do to a screen of that size.
 pub fn scribble(rng: &mut Rng, [rows, columns]: [u16; 2], words: &[&str]) -> String {
@@ -65,9 +65,8 @@ fn paint_random_screens(types: &[(&'static str, &str, &str)]) {
         for seed in 0..60 {
             let mut rng = Rng::with_seed(seed);
             let size = [[24, 80], [6, 20]][seed as usize % 2];
-            let mut line = Line::default();
-            line.character_time = rng.u32(..2) * 1042;
-            let mut bench = Bench::new(term, table, Dialect::Xterm, size, line);
+            let line = line(rng.u32(..2) * 1042);
+            let mut bench = Bench::new(term, table, Dialect::xterm(), size, line);
             let mut model: Box<dyn Model> = match table {
                 "utf-8" => Box::new(Ansi::new(size)),
                 _ => Box::new(Glass::new(term, size)),
@@ -75,7 +74,11 @@ fn paint_random_screens(types: &[(&'static str, &str, &str)]) {
             let mut wanted = Ansi::new(size);
             for round in 0..40 {
                 let text = scribble(&mut rng, size, &[ASCII, &[own]].concat());
-                bench.screen.write(text.as_bytes());
+                let mut rest = text.as_bytes();
+                while !rest.is_empty() {
+                    rest = &rest[bench.screen.write(rest)..];
+                    model.feed(&bench.paint(usize::from(!rest.is_empty())));
+                }
                 wanted.feed(text.as_bytes());
                 let is_last = round % 4 == 3;
                 for calls in 0..if is_last { usize::MAX } else { rng.usize(..6) } {
@@ -237,7 +240,7 @@ fn padding_is_sent_only_without_flow_control() {
     for (has_flow_control, wanted) in [(false, "\\r^[K\\x00\\x00\\x00"), (true, "\\r^[K")] {
         let mut line = Line::default();
         (line.character_time, line.has_flow_control) = (1042, has_flow_control);
-        let mut bench = Bench::new("vt100", "vt100", Dialect::Xterm, [24, 80], line);
+        let mut bench = Bench::new("vt100", "vt100", Dialect::xterm(), [24, 80], line);
         bench.sends("\nbelow\x1b[Hsomething long");
         assert_eq!(bench.sends("\r\x1b[K"), wanted);
     }
@@ -272,7 +275,7 @@ fn a_terminal_with_magic_cookies_gets_no_attribute() {
 #[test]
 #[ignore = "needs ncurses-term"]
 fn the_codes_for_variables_in_a_reset_are_not_sent() {
-    let mut bench = Bench::new("ctrm", "ascii", Dialect::Xterm, [24, 80], Line::default());
+    let mut bench = Bench::new("ctrm", "ascii", Dialect::xterm(), [24, 80], Line::default());
     let sent = bench.sends("\x1b[7ma\x1b[mb");
     assert!(sent.contains("^&dBa") && !sent.contains('%'), "{sent}");
     // With its variable unset, this one's `rmul` would expand to its `smul`.

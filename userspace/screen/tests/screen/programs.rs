@@ -1,94 +1,140 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
 
-//! What programs see: answers, keys, and SCO's console.
-
-use gls_screen::{Dialect, Line};
+//! The xterm that programs see. tests/host/test_xterm.py holds it against a real one.
 
 use crate::models::{Ansi, Model};
 use crate::Bench;
 
-fn input(bench: &mut Bench) -> String {
-    bench
-        .screen
-        .take_input()
-        .escape_ascii()
-        .to_string()
-        .replace("\\x1b", "^")
-}
-
-fn typed(bench: &mut Bench, keys: &str) -> String {
-    // A key may be cut anywhere.
-    keys.as_bytes()
-        .chunks(1)
-        .for_each(|byte| bench.screen.type_in(byte, false));
-    input(bench)
+fn rows(text: impl AsRef<[u8]>) -> Vec<String> {
+    let mut model = Ansi::new([24, 80]);
+    model.feed(&Bench::of("xterm", "utf-8").wire(text));
+    let mut rows = model.rows();
+    rows.truncate(
+        rows.iter()
+            .rposition(|it| !it.is_empty())
+            .map_or(0, |at| at + 1),
+    );
+    rows
 }
 
 #[test]
-fn questions_are_answered_and_reach_no_terminal() {
+fn questions_are_answered_truly_and_reach_no_terminal() {
     let mut bench = Bench::of("vt100", "vt100");
-    assert_eq!(
-        bench.sends("\x1bP+q544e\x1b\\\x1b[c\x1b[6n\x1b]11;?\x07\x1b[?2026$p\x1b[18t\x1b[i"),
-        ""
-    );
-    assert_eq!(
-        input(&mut bench),
-        r"^P0+r^\\^[?6c^[1;1R^]11;rgb:0000/0000/0000\x07^[?2026;2$y^[8;24;80t"
-    );
+    for (question, answer) in [
+        ("\x1bP+q544e\x1b\\", r"^P0+r^\\"),
+        ("\x1b[c\x1b[6n\x1b[18t", "^[?62;2;6;22c^[1;1R^[8;24;80t"),
+        ("\x1b]11;?\x07", r"^]11;rgb:0000/0000/0000\x07"),
+        ("\x1b]4;1;?\x1b\\", r"^]4;1;rgb:cdcd/0000/0000^\\"),
+        (
+            "\x1b]4;1;rgb:1/23/456;1;?\x07",
+            r"^]4;1;rgb:1111/2323/4545\x07",
+        ),
+        (
+            "\x1b]104\x07\x1b]4;1;?\x07",
+            r"^]4;1;rgb:cdcd/0000/0000\x07",
+        ),
+        ("\x1b[?69$p\x1b[?69h\x1b[?69$p", "^[?69;2$y^[?69;1$y"),
+        ("\x1b[?2026$p\x1b[4$p", "^[?2026;2$y^[4;2$y"),
+        ("\x1b[?1000h\x1b[?1000$p", "^[?1000;0$y"),
+    ] {
+        assert_eq!(
+            (bench.sends(question), bench.input()),
+            (String::new(), answer.into())
+        );
+    }
+    bench.sends("\x1b[5n".repeat(10_000));
+    assert_eq!(bench.screen.take_input().len(), 40_000);
 }
 
 #[test]
 fn endless_strings_marks_and_questions_are_cut_short() {
     let mut bench = Bench::of("xterm", "utf-8");
-    let text = format!(
-        "\x1b]0;{}\x07a{}b{}",
-        "x".repeat(100_000),
-        "\u{20d7}".repeat(1000),
-        "\x1b[c".repeat(10_000)
-    );
-    bench.screen.write(text.as_bytes());
+    let (title, marks) = ("x".repeat(100_000), "\u{20d7}".repeat(1000));
+    let wire = bench.wire(format!(
+        "\x1b]0;{title}\x07a{marks}b{}",
+        "\x1b[c".repeat(100_000)
+    ));
+    assert_eq!(wire, "a\u{20d7}\u{20d7}\u{20d7}b".as_bytes());
+    assert!(bench.screen.take_input().len() < 300_000);
+}
+
+#[test]
+fn only_a_string_swallows_text_and_a_stray_one_only_its_line() {
+    for start in ["\x1b]", "\x1bP", "\x1bP1:$", "\x1bX", "\x1b^", "\x1b_"] {
+        assert_eq!(rows(format!("a{start}lost é\r\n\rb")), ["a", "b"]);
+    }
+    assert_eq!(rows("\x1bда\x1b[нет\x1b[1?2x."), ["данет."]);
     assert_eq!(
-        String::from_utf8(bench.paint(usize::MAX)).unwrap(),
-        "a\u{20d7}\u{20d7}\u{20d7}b"
+        rows([&[0; 2000][..], b"\x80\xe6\x97a\xe6\x1b[Cb"].concat()),
+        ["\u{fffd}\u{fffd}a\u{fffd} b"]
     );
-    assert!(bench.screen.take_input().len() < 5000);
+}
+
+#[test]
+fn a_write_may_be_cut_anywhere() {
+    let text = "é日\x1b[7;32ma\x1b]0;é\x07e\u{301}\x1b[5ijob\x1b[4\x1b[4i\x1b(0q\x1b[3b".as_bytes();
+    let whole = Bench::of("xterm", "utf-8").sends(text);
+    for cut in 1..text.len() {
+        let mut bench = Bench::of("xterm", "utf-8");
+        bench.screen.write(&text[..cut]);
+        assert_eq!(bench.sends(&text[cut..]), whole, "{cut}");
+    }
+    assert!(whole.ends_with("^[5ijob^[4^[4i"), "{whole}");
+}
+
+#[test]
+fn a_long_repetition_fills_rows_and_no_count_goes_beyond_the_screen() {
+    assert_eq!(rows("x\x1b[99b"), ["x".repeat(80), "x".repeat(20)]);
+    assert_eq!(rows("x\x1b[65535b")[23], "x".repeat(65536 % 80));
+    for last in "@ABCDEFILMPSTXZ".chars() {
+        let [most, more] =
+            [80, 65535].map(|count| rows(format!("\r\nabc\x1b[2D\x1b[{count}{last}!")));
+        assert_eq!(most, more, "{last}");
+    }
+}
+
+#[test]
+fn bells_and_blinking_reach_a_terminal_that_has_them() {
+    let mut dec = Bench::of("vt220", "vt220");
+    assert_eq!(dec.sends("\x1b[5ma"), "^[5ma");
+    assert!(dec.sends("\x1b[?5h").starts_with("^[?5h"));
+    assert!(dec.sends("\x1b[?5l").starts_with("^[?5l"));
+    assert!(dec.sends("\x1b[?5h\x1b[?5l").starts_with("^[?5h^[?5l"));
+    assert!(Bench::of("vt52", "vt52")
+        .sends("\x1b[?5h\x1b[?5l")
+        .starts_with(r"\x07"));
+}
+
+#[test]
+fn a_job_for_a_printer_that_is_not_there_is_said_to_be_dropped() {
+    let sent = Bench::of("vt52", "vt52").sends("\x1b[5isecret\x1b[4ia");
+    assert!(
+        sent.contains("no printer") && !sent.contains("secret"),
+        "{sent}"
+    );
+}
+
+#[test]
+fn a_clearing_mends_the_terminal_after_the_lines_before_it() {
+    let mut bench = Bench::of("vt52", "vt52");
+    assert!(!bench.screen.take_clearing());
+    bench
+        .screen
+        .write(format!("first{}\x1b[H\x1b[2J$", "\n".repeat(24)).as_bytes());
+    assert!(bench.screen.take_clearing());
+    bench.screen.mend();
+    let sent = bench.sends("");
+    assert!(
+        sent.starts_with("first") && sent.ends_with("^H^J$"),
+        "{sent}"
+    );
 }
 
 #[test]
 #[ignore = "needs ncurses-term"]
-fn a_wyses_keys_become_xterms() {
-    let mut wyse = Bench::of("wy60", "wy60");
-    assert_eq!(
-        typed(&mut wyse, "\x0b\n\x0c\x08\x01@\r\x01D\r\x1bKя"),
-        r"^[A^[B^[C\x7f^OP^[15~^[6~\xd1\x8f"
-    );
-    assert_eq!(
-        typed(&mut wyse, "\x1d\x0c\x1d\x08\x1d\x1d\x1d0\x01x"),
-        r"\x0c^[D\x1d^[21~\x01x"
-    );
-    wyse.screen.type_in(b"\x0b\n\x08", true);
-    assert_eq!(input(&mut wyse), r"\x0b\n\x7f");
-}
-
-#[test]
-fn keys_are_xterms_in_the_mode_that_the_program_has_set() {
-    let mut dec = Bench::of("vt220", "vt220");
-    dec.sends("\x1b[?1h");
-    assert_eq!(
-        typed(&mut dec, "\x1b[A\x1bOB\x1b[1~\x1b[1;5C\x1b"),
-        "^OA^OB^OH^[1;5C"
-    );
-    assert!(dec.screen.awaits_key());
-    dec.screen.expire_key();
-    assert_eq!(input(&mut dec), "^");
-}
-
-#[test]
-fn a_key_repaints() {
-    let mut bench = Bench::of("vt52", "ascii");
-    bench.sends("text");
-    assert_eq!(typed(&mut bench, "\x1dr"), "");
-    assert!(bench.sends("").ends_with("^H^Jtext"));
+fn a_minitel_is_shifted_again_after_an_address() {
+    let sent = Bench::of("minitel1", "minitel").sends("▌\x1b[9;20H▌");
+    assert_eq!(sent, r"\x0e5\x0f\x1fIT\x0e5");
 }
 
 #[test]
@@ -103,20 +149,4 @@ fn a_repaint_begins_in_the_first_shift() {
 fn deleting_more_than_is_left_of_a_row_spares_its_start() {
     let mut bench = Bench::of("vt52", "ascii");
     assert_eq!(bench.sends("keep, drop\x1b[5G\x1b[999P"), "keep");
-}
-
-#[test]
-fn scos_console_has_its_fonts_its_wrap_and_its_keys() {
-    let mut bench = Bench::new("xterm", "utf-8", Dialect::ScoAnsi, [4, 6], Line::default());
-    let mut model = Ansi::new([4, 6]);
-    bench
-        .screen
-        .write(b"gone\x0c\x1b[12mZD?\x1b[11m\x03\x1b[10m\x82\x1b[=1g\r\nlast\x1b[=219gx");
-    model.feed(&bench.paint(usize::MAX));
-    assert_eq!(model.rows(), ["┌─┐♥é☺", "", "last█x", ""]);
-    assert_eq!(bench.sends("\x1b[=4F\x1b[=1G\x1b[mz"), "^[31m^[44mz");
-    assert_eq!(
-        typed(&mut bench, "\x1bOP\x1b[1;2P\x1b[6~\x1b[3~\x7fé\x1bOA"),
-        r"^[M^[Y^[G\x7f\x08\x82^[A"
-    );
 }

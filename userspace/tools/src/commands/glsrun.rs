@@ -19,7 +19,6 @@ use std::process::{Command, ExitCode};
 use anyhow::{anyhow, bail, ensure, Result};
 use clap::Parser;
 pub(super) use emulation::Emulation;
-pub(super) use environment::emulated_type;
 use job::Launcher;
 use module::Selection;
 use terminal::Terminal;
@@ -36,6 +35,7 @@ Examples:
   glsrun --system shift_jis utf-8 -- ./game   a Shift_JIS program, on a UTF-8 terminal
   glsrun -F /dev/ttyUSB0 -s 9600 vt220        a shell, on the terminal at that port
   glsrun --as xterm vt52 -- nvim              a program that knows only xterm, on a VT52
+  glsrun --as wy60 -- ssh erp                 a program for a Wyse 60, on this terminal
 
 It needs neither root nor the module. `glsstty --list` names the tables.";
 
@@ -148,7 +148,8 @@ pub fn main() -> ExitCode {
             device = device.description.complete()?;
         }
         let emulation = Emulation::on(&device, terminal.as_ref())?;
-        environment::prepare(&device, is_elsewhere);
+        let dialect = emulation.as_ref().map(|it| &it.dialect);
+        environment::prepare(&device, dialect, is_elsewhere);
         let launcher = Launcher::new(command, arguments.linger)?;
         if let Some(terminal) = &mut terminal {
             // Without -F a speed is only the screen's pace.

@@ -64,7 +64,7 @@ struct Arguments {
     /// Ask the terminal what it is, find its speed and parity, and print the commands to use
     #[arg(long, group = "action")]
     identify: bool,
-    /// List the built-in tables, or those with WORD in a name or the description
+    /// List the built-in tables, or the tables and terminals with WORD in a name or the description
     #[arg(long, value_name = "WORD", group = "action")]
     list: Option<Option<String>>,
     /// Print a table as a code chart

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use gls_core::translate::{Color, Escapes};
 
-use super::values::{self, Dialect, Flow};
+use super::values::{self, Controls, Flow};
 use super::Framing;
 
 /// How much of a device a command deals with. Each includes those before it.
@@ -87,7 +87,9 @@ settings! {
     /// Offer a login on this type of terminal
     term: String = values::TYPE, "TERM", "-l --login TERM", Login;
     /// Have programs see this type of terminal, and draw its screen on the real one
-    dialect: Dialect = values::DIALECT, "AS", "--as TYPE", Session;
+    dialect: String = values::TYPE, "AS", "--as TYPE", Session;
+    /// Under --as, what keys such as ^K and ^H are on a Wyse or an ADM-3A; `^] w` changes it
+    keys: Controls = values::CONTROLS, "KEYS", "--keys WHICH", Session;
 }
 
 impl Setting {
@@ -106,7 +108,16 @@ impl Description {
     /// Returns the options, as far as `reach`, and then the table that say the same to another command.
     pub fn words(&self, reach: Reach) -> Vec<String> {
         let mut words = Vec::new();
-        for setting in SETTINGS.iter().filter(|it| it.reach <= reach) {
+        // Under `--as` the programs' code set is the screen's.
+        let is_screens = |it: &Setting| it.key == "SYSTEM" && self.dialect.is_some();
+        let reach_of = |it: &Setting| {
+            if is_screens(it) {
+                Reach::Session
+            } else {
+                it.reach
+            }
+        };
+        for setting in SETTINGS.iter().filter(|it| reach_of(it) <= reach) {
             if let ((_, Some(long), name), Some(value)) = (setting.spelling(), (setting.get)(self))
             {
                 words.push(format!("--{long}"));

@@ -15,11 +15,11 @@ pub enum Flow {
     None,
 }
 
-/// The terminal that programs see under `--as`.
+/// What the keys are, under `--as`, that send one control character.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Dialect {
-    Xterm,
-    ScoAnsi,
+pub enum Controls {
+    Arrows,
+    Themselves,
 }
 
 /// A value, or the rest of a sentence that starts with the text that is none.
@@ -125,5 +125,9 @@ pub const FLOW: Kind<Flow> = Kind::Words(|| {
     vec![("none", None), ("rtscts", RtsCts), ("xonxoff", XonXoff)]
 });
 
-pub const DIALECT: Kind<Dialect> =
-    Kind::Words(|| vec![("xterm", Dialect::Xterm), ("scoansi", Dialect::ScoAnsi)]);
+pub const CONTROLS: Kind<Controls> = Kind::Words(|| {
+    vec![
+        ("arrows", Controls::Arrows),
+        ("controls", Controls::Themselves),
+    ]
+});

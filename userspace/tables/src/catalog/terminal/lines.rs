@@ -12,11 +12,8 @@ use crate::compile::trial::Trial;
 use crate::compile::{Codeset, Condition, Layer};
 use crate::source::ESCAPE_TIMEOUT;
 
-/// How `acsc` names each character, which is by its code on a VT100.
-const NAMES: &str = "+,-.0h`afgjklmnopqrstuvwxyz{|}~";
-const CHARACTERS: &str = "→←↑↓█░◆▒°±┘┐┌└┼⎺⎻─⎼⎽├┤┴┬│≤≥π≠£·";
-/// So many at the start are not in DEC's set.
-const ADDED: usize = 6;
+/// The names in `acsc` that are not in DEC's set.
+const ADDED: &[u8] = b"+,-.0h";
 
 /// Gives `set` the terminal's lines, unless `codes` have their own or their own shifts.
 pub(super) fn add(set: &mut Codeset, entry: &Terminfo, codes: &Trial) {
@@ -24,32 +21,27 @@ pub(super) fn add(set: &mut Codeset, entry: &Terminfo, codes: &Trial) {
         return;
     }
     let string = |name| sent(entry, name);
-    let mut pairs: BTreeMap<_, _> = (entry.string("acsc").chunks_exact(2))
-        .map(|pair| (pair[0], pair[1]))
-        .collect();
+    let mut lines = Vec::from_iter(entry.lines());
     let mut shifts = [string("rmacs"), [string("enacs"), string("smacs")].concat()];
     let is_decs = entry.is_ansi()
         && matches!(&string("smacs")[..], b"\x0e" | b"\x1b(0" | b"\x1b(0\x0e")
-        && b"lqx"
-            .iter()
-            .all(|it| pairs.get(it).is_none_or(|code| code == it));
+        && (lines.iter()).all(|(_, name, code)| name == code || !b"lqx".contains(name));
     if is_decs {
         // The core follows what programs do to G0, and no `enacs` can be lost.
         shifts = [b"\x1b(B".into(), b"\x1b(0".into()];
-        pairs.retain(|name, _| !NAMES.as_bytes()[..ADDED].contains(name));
+        lines.retain(|(_, name, _)| !ADDED.contains(name));
     } else if shifts[1].len() > MAX_SHIFT_LEN {
         shifts[1] = string("smacs");
     }
     let is_shifted = !string("smacs").is_empty();
     let is_taken = |code| set.layers[0].builtin.is_some() || set.codes().any(|it| *it == [code]);
-    let output = |(name, c): (u8, char)| {
-        let code = *pairs.get(&name)?;
+    let output = |(c, _, code): (char, u8, u8)| {
         // With no shift, an ASCII code is no better than the look-alike.
         let is_usable =
             !code.is_ascii_control() && (is_shifted || !code.is_ascii() && !is_taken(code));
         (is_usable && !codes.has(c)).then(|| (c.into(), vec![code]))
     };
-    let outputs = BTreeMap::from_iter(NAMES.bytes().zip(CHARACTERS.chars()).filter_map(output));
+    let outputs = BTreeMap::from_iter(lines.into_iter().filter_map(output));
 
     if !is_shifted {
         set.layers[0].outputs.extend(outputs);

@@ -12,7 +12,6 @@ use super::config::PortFile;
 use super::port::Port;
 use super::records::LOCAL;
 use super::translation;
-use crate::commands::glsrun::emulated_type;
 use crate::printing::{note, shell_words};
 use crate::tty::Tty;
 
@@ -84,8 +83,8 @@ pub fn getty(port: &Port, program: &str, arguments: &[&str]) -> Result<()> {
             .exec()
     };
     file.faults.iter().for_each(note);
-    if let Some((mut relay, dialect)) = translation::for_login(port, &file) {
-        translation::record_failure(port, exec(relay.arg(program), dialect.map(emulated_type)));
+    if let Some((mut relay, term)) = translation::for_login(port, &file) {
+        translation::record_failure(port, exec(relay.arg(program), term.as_deref()));
     }
     Err(exec(&mut Command::new(program), None)).with_context(|| format!("cannot run {program}"))
 }

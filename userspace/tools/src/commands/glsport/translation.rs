@@ -11,7 +11,7 @@ use super::config::{self, PortFile};
 use super::port::Port;
 use super::records::TRANSLATION;
 use super::systemd;
-use crate::device::{Description, Device, Dialect, Flow, Reach};
+use crate::device::{Description, Device, Flow, Reach};
 use crate::printing::{note, printable, shell_words};
 use crate::tty::{selection, Tty};
 
@@ -59,17 +59,19 @@ pub fn check(port: &Port, Device { description, .. }: &Device) -> Result<()> {
 
 /// Gives a login the best translation that it can have now. If that is the relay's, this returns
 /// the relay up to its command, and the type of terminal that it emulates.
-pub fn for_login(port: &Port, file: &PortFile) -> Option<(Command, Option<Dialect>)> {
+pub fn for_login(port: &Port, file: &PortFile) -> Option<(Command, Option<String>)> {
     let device = file
         .device()
         .map_err(|cause| record_failure(port, cause))
         .ok()?;
-    if let dialect @ Some(_) = device.description.dialect {
-        match config::check_screen(&device).and_then(|()| relay(&device, Reach::Session)) {
-            Ok(relay) => {
+    if device.description.dialect.is_some() {
+        match config::check_screen(&device)
+            .and_then(|term| Ok((relay(&device, Reach::Session)?, term)))
+        {
+            Ok(both) => {
                 let story = format!("the login on {port} has its screen drawn by glsrun");
                 record(port, "screen", story);
-                return Some((relay, dialect));
+                return Some(both);
             }
             Err(cause) => note(cause),
         }

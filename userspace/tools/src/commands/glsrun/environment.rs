@@ -6,21 +6,17 @@ use std::env;
 
 use gls_core::request::Choice;
 use gls_core::translate::{Color, Escapes};
+use gls_screen::Dialect;
 use gls_terminfo::models::Known;
 use gls_terminfo::Terminfo;
 
 use crate::commands::locale;
-use crate::device::{family, is_like_vt220, Description, Device, Dialect};
+use crate::device::{family, is_like_vt220, Description, Device};
 
-/// What else a program learns of the terminal that it was started from.
-const CALLERS: [&str; 6] = [
-    "LINES",
-    "COLUMNS",
-    "COLORTERM",
-    "TERMCAP",
-    "TERM_PROGRAM",
-    "VTE_VERSION",
-];
+/// How the variables start that tell a program of the terminal that it was started from.
+const CALLERS: &str = "LINES= COLUMNS= COLORTERM= COLORFGBG= TERMCAP= TERM_PROGRAM TERM_SESSION_ID= \
+    TERMINAL_EMULATOR= LC_TERMINAL WINDOWID= XTERM_ VTE_ KONSOLE_ KITTY_ ALACRITTY_ WEZTERM_ GHOSTTY_ \
+    ITERM_ WT_ TMUX= TMUX_PANE= STY=";
 
 fn own_type() -> String {
     env::var("TERM").unwrap_or_default()
@@ -59,31 +55,30 @@ pub fn real_type(device: &Device, is_elsewhere: bool) -> String {
     }
 }
 
-/// Returns the `TERM` that programs get under `--as`.
-pub fn emulated_type(dialect: Dialect) -> &'static str {
-    match dialect {
-        Dialect::ScoAnsi => "scoansi",
-        Dialect::Xterm if Terminfo::find("xterm-256color").is_some() => "xterm-256color",
-        Dialect::Xterm => "xterm",
-    }
-}
-
 fn is_dumb(device: &Device) -> bool {
     device.chosen(Choice::Escapes) == Escapes::None as i32
 }
 
 /// Changes this process's environment, for the command to inherit.
-pub fn prepare(device: &Device, is_elsewhere: bool) {
-    let (term, system) = match device.description.dialect {
-        Some(dialect @ Dialect::Xterm) => (emulated_type(dialect).into(), "utf-8".into()),
-        Some(dialect @ Dialect::ScoAnsi) => (emulated_type(dialect).into(), "ascii".into()),
+pub fn prepare(device: &Device, dialect: Option<&Dialect>, is_elsewhere: bool) {
+    let (term, system) = match dialect {
+        Some(dialect) => {
+            let own = if dialect.is_utf8() { "utf-8" } else { "ascii" };
+            let named = device.description.system.as_deref();
+            (dialect.term().into(), named.unwrap_or(own).into())
+        }
         None => (real_type(device, is_elsewhere), device.system()),
     };
     locale::mend(&system);
 
-    let is_emulated = device.description.dialect.is_some();
+    let is_emulated = dialect.is_some();
     if is_elsewhere || is_emulated || term != own_type() {
-        CALLERS.iter().for_each(|name| env::remove_var(name));
+        for (name, _) in env::vars_os() {
+            let start = format!("{}=", name.to_string_lossy());
+            if CALLERS.split(' ').any(|it| start.starts_with(it)) {
+                env::remove_var(name);
+            }
+        }
         env::set_var("TERM", term);
     }
     let is_mono = device.chosen(Choice::Color) == Color::Mono as i32;

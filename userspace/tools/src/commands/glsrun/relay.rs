@@ -38,6 +38,8 @@ struct Loop<'a> {
     pty: Pty,
     launcher: &'a Launcher,
     started: Instant,
+    /// The size that the pty was given for the screen, if there is one.
+    size: Option<[u16; 2]>,
     /// Why some output has not reached the device.
     loss: Option<Loss>,
 }
@@ -52,13 +54,14 @@ pub fn run(
     let compiled = &described.compiled;
     let device = Device::open(terminal, compiled.model().device.size)?;
     let pty = Pty::open(device.settings())?;
-    device.pass_size_to(&pty);
     let mut line = device.line;
     if let Some(emulation) = &emulation {
-        pty.emulate(emulation.dialect);
+        pty.emulate(&emulation.dialect);
         line.character_time = emulation.line.character_time;
     }
-    let screen = emulation.map(|it| it.screen(pty.size())).transpose()?;
+    let screen = emulation
+        .map(|it| it.screen(device.size(None)))
+        .transpose()?;
     let modes = described.modes(terminal.is_some_and(|it| it.line.has_rtscts()));
     let mut this = Loop {
         relay: Relay::new(line, Indexed::new(compiled.table().clone()), modes, screen),
@@ -66,6 +69,7 @@ pub fn run(
         pty,
         launcher,
         started: Instant::now(),
+        size: None,
         loss: None,
     };
     this.relay
@@ -133,8 +137,18 @@ impl Loop<'_> {
     }
 
     fn pass_size(&mut self) {
-        self.device.pass_size_to(&self.pty);
-        if let Some(size) = self.relay.resize(self.pty.size()) {
+        let size = self.device.size(None);
+        self.relay.resize(size, size);
+        self.tell_size();
+        if self.size.is_none() {
+            self.device.pass_size_to(&self.pty);
+        }
+    }
+
+    /// Gives the pty the screen's size, which a program's own commands can change too.
+    fn tell_size(&mut self) {
+        if let Some(size) = self.relay.size().filter(|&it| Some(it) != self.size) {
+            self.size = Some(size);
             self.pty.resize(size);
         }
     }
@@ -274,6 +288,12 @@ impl Loop<'_> {
                 if 4 * text.len() >= BLOCK {
                     self.pty.hold(self.relay.holds_command());
                 }
+                // Nothing tells of `stty rows`, so it is looked for before any text.
+                let said = self.size.and_then(|_| self.pty.size());
+                if let Some(said) = said.filter(|&it| Some(it) != self.size) {
+                    self.relay.resize(self.device.size(Some(said)), said);
+                    self.size = Some(said);
+                }
                 self.relay.command_wrote(text, || self.pty.has_text());
             }
             Some(Packet::Flush(flush)) => self.device.flush(self.relay.pty_flushed(flush)),
@@ -283,6 +303,7 @@ impl Loop<'_> {
 
     /// Writes all that needs no wait.
     fn write(&mut self) {
+        self.tell_size();
         if self.relay.awaits_empty_pty() && !self.pty.has_text() {
             self.relay.pty_is_empty();
         }

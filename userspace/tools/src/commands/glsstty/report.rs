@@ -163,7 +163,7 @@ fn line(name: &str, text: &str) -> String {
     format!("{name:<23} {text}").trim_end().to_owned() + "\n"
 }
 
-/// A line for each table that has `word` in a name or its description.
+/// A line for each table and each type of terminal that has `word` in a name or its description.
 pub fn sets(word: &str) -> Result<String> {
     let letters = |text: &str| text.to_lowercase().replace(['-', '_', ' '], "");
     let has_word = |text: &&str| letters(text).contains(&letters(word));
@@ -176,8 +176,25 @@ pub fn sets(word: &str) -> Result<String> {
         Some(line(name, &format!("{description}; also called {alias}")))
     };
     let mut list: String = catalog::names().into_iter().filter_map(describe).collect();
-    if let Some(entry) = Terminfo::read(word)?.filter(|_| catalog::canonical(word).is_err()) {
-        list += &line(entry.name(), "a terminal, from terminfo");
+    let named = Terminfo::read(word)?;
+    let mut types = if word.is_empty() {
+        Vec::new()
+    } else {
+        Terminfo::all()
+    };
+    // A + marks a part of other entries.
+    types.retain(|it| {
+        !it.name().contains('+') && [it.name(), it.description()].iter().any(has_word)
+    });
+    types.extend(named.filter(|it| types.iter().all(|other| other.name() != it.name())));
+    for entry in types
+        .iter()
+        .filter(|it| catalog::canonical(it.name()).is_err())
+    {
+        list += &line(
+            entry.name(),
+            &format!("a terminal: {}", printable(entry.description())),
+        );
     }
     const TERMINALS: &str = "`toe -a` lists the terminals, each of which is a table too";
     ensure!(

@@ -31,14 +31,14 @@ pub fn complete(settings: Description) -> Result<Device> {
     Ok(device)
 }
 
-/// Fails if it asks for a screen that the terminal cannot have.
-pub fn check_screen(device: &Device) -> Result<()> {
+/// Returns the type that programs see, if it asks for a screen. Fails if the terminal cannot have that.
+pub fn check_screen(device: &Device) -> Result<Option<String>> {
     let Description { dialect, term, .. } = &device.description;
     ensure!(
         dialect.is_none() || term.is_some(),
         "--as is for a login; add --login TYPE"
     );
-    Emulation::of(device).map(drop)
+    Ok(Emulation::of(device)?.map(|it| it.dialect.term().into()))
 }
 
 /// What to say if the login's type of terminal has had no effect on the table.

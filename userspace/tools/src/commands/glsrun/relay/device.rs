@@ -19,7 +19,7 @@ use rustix::termios::{
     self, Action, InputModes, OptionalActions, QueueSelector, SpecialCodeIndex, Termios,
 };
 
-use super::pty::Pty;
+use super::pty::{self, Pty};
 use crate::commands::glsrun::terminal::Terminal;
 use crate::device::Framing;
 use crate::tty::{events, signals, Tty};
@@ -155,6 +155,19 @@ impl<'a> Device<'a> {
     pub fn pass_size_to(&self, pty: &Pty) {
         let own = termios::tcgetwinsize(&self.output.fd).ok();
         pty.set_size(own, self.size);
+    }
+
+    /// Returns its rows and its columns. Only an emulator's window is sure of them, and otherwise
+    /// the user may have `said` what they are.
+    pub fn size(&self, said: Option<[u16; 2]>) -> [u16; 2] {
+        let own = pty::size_of(self.output.fd.as_fd());
+        let usual = Some(self.size).filter(|it| !it.contains(&0));
+        match (said, own) {
+            (Some(said), Some(own)) if self.line.speed.is_none() => {
+                [0, 1].map(|at| said[at].max(own[at]))
+            }
+            _ => said.or(own).or(usual).unwrap_or([24, 80]),
+        }
     }
 
     /// Has the terminal's driver do the flow control. Returns whether that is left to the relay.

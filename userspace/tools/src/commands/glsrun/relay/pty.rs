@@ -9,6 +9,7 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use anyhow::{Context, Result};
 use gls_core::ldterm::Termios;
 use gls_relay::{Flush, Settings};
+use gls_screen::Dialect;
 use rustix::event::PollFlags;
 use rustix::fs::OFlags;
 use rustix::io::{self, Errno};
@@ -18,7 +19,6 @@ use rustix::termios::{
 };
 
 use super::settings::{self, REWRITING};
-use crate::device::Dialect;
 use crate::tty::claim::Role;
 use crate::tty::remote::{Call, Listener};
 use crate::tty::{events, Tty};
@@ -52,6 +52,11 @@ pub struct Pty {
     stale: usize,
     /// The slave through which the command's writes have been made to wait.
     hold: Option<OwnedFd>,
+}
+
+pub fn size_of(tty: BorrowedFd<'_>) -> Option<[u16; 2]> {
+    let size = termios::tcgetwinsize(tty).ok()?;
+    Some([size.ws_row, size.ws_col]).filter(|it| !it.contains(&0))
 }
 
 impl Pty {
@@ -149,12 +154,9 @@ impl Pty {
         }
     }
 
-    /// Returns the rows and the columns, which are a usual terminal's if it has none.
-    pub fn size(&self) -> [u16; 2] {
-        let size = self.master().and_then(|it| termios::tcgetwinsize(it).ok());
-        size.map(|it| [it.ws_row, it.ws_col])
-            .filter(|it| !it.contains(&0))
-            .unwrap_or([24, 80])
+    /// Returns the rows and the columns, if it has any.
+    pub fn size(&self) -> Option<[u16; 2]> {
+        size_of(self.master()?)
     }
 
     pub fn resize(&self, [ws_row, ws_col]: [u16; 2]) {
@@ -170,11 +172,10 @@ impl Pty {
     }
 
     /// Gives it the settings of the terminal that programs see. The device's own delays and case are not that one's.
-    pub fn emulate(&self, dialect: Dialect) {
-        let is_xterm = dialect == Dialect::Xterm;
-        self.set_utf8(is_xterm);
+    pub fn emulate(&self, dialect: &Dialect) {
+        self.set_utf8(dialect.is_utf8());
         if let (Some(master), Some(mut own)) = (self.master(), self.termios()) {
-            own.special_codes[SpecialCodeIndex::VERASE] = if is_xterm { 0x7f } else { 0x08 };
+            own.special_codes[SpecialCodeIndex::VERASE] = dialect.erase();
             own.output_modes = OutputModes::OPOST | OutputModes::ONLCR;
             let _ = termios::tcsetattr(master, OptionalActions::Now, &own);
         }

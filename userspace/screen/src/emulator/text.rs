@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! The programs' code set: UTF-8, or a table's.
+
+use gls_core::translate::{Codec, Decoder, Encoder, MAX_STEP};
+use utf8parse::{Parser, Receiver};
+
+use super::Machine;
+use crate::glyphs::encode;
+
+pub(super) struct Text {
+    table: Option<Codec<'static>>,
+    decoder: Decoder,
+    utf8: Parser,
+    is_pending: bool,
+}
+
+/// What the last byte has finished, if anything: a character, or else a sequence that is none.
+struct Finished(Option<Option<char>>);
+
+impl Receiver for Finished {
+    fn codepoint(&mut self, c: char) {
+        self.0 = Some(Some(c));
+    }
+
+    fn invalid_sequence(&mut self) {
+        self.0 = Some(None);
+    }
+}
+
+/// Returns the character that one byte is in a table.
+pub(crate) fn character(table: &Codec<'_>, byte: u8) -> Option<char> {
+    let mut room = [0; MAX_STEP];
+    let len = Decoder::default().decode(table, &[byte], &mut room).written;
+    std::str::from_utf8(&room[..len]).ok()?.chars().next()
+}
+
+impl Text {
+    pub(super) fn new(table: Option<Codec<'static>>) -> Self {
+        Self {
+            table,
+            decoder: Decoder::default(),
+            utf8: Parser::new(),
+            is_pending: false,
+        }
+    }
+
+    /// Returns whether a character has begun.
+    pub(super) fn is_pending(&self) -> bool {
+        self.is_pending
+    }
+
+    #[inline]
+    pub(super) fn show(&mut self, bytes: &[u8], machine: &mut Machine) {
+        let is_plain = self.table.is_none() && !self.is_pending && machine.is_plain();
+        if is_plain && bytes.is_ascii() && super::is_text(bytes[0]) {
+            return machine.xterm.print_ascii(bytes);
+        }
+        for &byte in bytes {
+            match (!self.is_pending).then(|| machine.graphic(byte)).flatten() {
+                Some(c) => machine.print(c),
+                None => self.decode(Some(byte), machine),
+            }
+        }
+    }
+
+    /// Ends a character that has begun.
+    #[inline]
+    pub(super) fn finish(&mut self, machine: &mut Machine) {
+        if self.is_pending {
+            self.decode(None, machine);
+        }
+    }
+
+    fn decode(&mut self, byte: Option<u8>, machine: &mut Machine) {
+        if let Some(table) = &self.table {
+            let mut room = [0; 4 * MAX_STEP];
+            let progress = match byte {
+                Some(byte) => self.decoder.decode(table, &[byte], &mut room),
+                None => self.decoder.finish(table, &mut room),
+            };
+            self.is_pending = self.decoder.is_pending();
+            let text = String::from_utf8_lossy(&room[..progress.written]);
+            return text.chars().for_each(|c| machine.print(c));
+        }
+        let (mut finished, was_pending) = (Finished(None), self.is_pending);
+        self.utf8.advance(&mut finished, byte.unwrap_or(0));
+        self.is_pending = finished.0.is_none();
+        if let Some(c) = finished.0 {
+            machine.print(c.unwrap_or(char::REPLACEMENT_CHARACTER));
+            // A byte that cannot continue a character starts afresh.
+            if c.is_none() && was_pending && byte.is_some() {
+                self.decode(byte, machine);
+            }
+        }
+    }
+
+    pub(super) fn encode(&self, c: char, bytes: &mut Vec<u8>) {
+        let mut room = [0; 4];
+        let text = c.encode_utf8(&mut room);
+        match self.table.filter(|_| !c.is_ascii_control()) {
+            Some(table) => encode(&mut Encoder::default(), &table, text, bytes),
+            None => bytes.extend(text.bytes()),
+        }
+    }
+}

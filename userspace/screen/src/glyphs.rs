@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0
+
+//! Characters, as the table has the terminal show them.
+
+use std::collections::HashMap;
+
+use gls_core::translate::{Codec, Encoder, MAX_STEP};
+
+use crate::terminal::Terminal;
+
+/// More different characters than this start them afresh.
+const MAX_GLYPHS: usize = 30_000;
+
+/// The characters that have been seen, by what the device is sent for them.
+#[derive(Default)]
+pub(crate) struct Glyphs {
+    /// The text of each glyph from 0x80 on.
+    texts: Vec<String>,
+    by_text: HashMap<(char, String), u16>,
+    by_code: HashMap<(Vec<u8>, usize), u16>,
+    ascii: Vec<u16>,
+}
+
+/// Adds what the device is sent for `text` to `bytes`. With no text, that is the way back to its first shift.
+pub(crate) fn encode(encoder: &mut Encoder, codec: &Codec<'_>, text: &str, bytes: &mut Vec<u8>) {
+    let mut room = [0; 4 * MAX_STEP];
+    let progress = match text {
+        "" => encoder.finish(codec, &mut room),
+        _ => encoder.encode(codec, text.as_bytes(), &mut room),
+    };
+    bytes.extend(&room[..progress.written]);
+}
+
+impl Glyphs {
+    pub(crate) fn is_full(&self) -> bool {
+        self.by_text.len() >= MAX_GLYPHS
+    }
+
+    /// Returns a text for which the table sends `glyph`. In a national set, that for `[` may be `Ä`.
+    pub(crate) fn text(&self, glyph: u16) -> String {
+        match usize::from(glyph).checked_sub(0x80) {
+            Some(at) => self.texts[at].clone(),
+            None => {
+                let own = self
+                    .ascii
+                    .get(usize::from(glyph))
+                    .is_some_and(|&it| it == glyph);
+                let stands_for = || {
+                    self.by_text
+                        .iter()
+                        .find(|it| *it.1 == glyph)
+                        .map(|it| it.0 .0)
+                };
+                (!own)
+                    .then(stands_for)
+                    .flatten()
+                    .unwrap_or(char::from(glyph as u8))
+                    .into()
+            }
+        }
+    }
+
+    pub(crate) fn glyph(
+        &mut self,
+        c: char,
+        marks: &str,
+        columns: usize,
+        terminal: &Terminal,
+        codec: &Codec<'_>,
+    ) -> u16 {
+        if let Some(&glyph) = self.by_text.get(&(c, marks.into())) {
+            return glyph;
+        } else if self.by_text.len() >= 2 * MAX_GLYPHS {
+            return b'?'.into();
+        }
+        // A Hazeltine's commands begin with a tilde.
+        let shown = if c == '~' && terminal.is("hz") {
+            '`'
+        } else {
+            c
+        };
+        let (mut text, mut code) = (format!("{shown}{marks}"), Vec::new());
+        encode(&mut Encoder::default(), codec, &text, &mut code);
+        let is_ascii = code.iter().all(|it| (b' '..=b'~').contains(it));
+        if is_ascii && code.len() != columns {
+            // The table has spelt the character out or dropped it, but it must fill its columns.
+            code.resize(columns, b' ');
+            text = String::from_utf8_lossy(&code).into();
+        }
+        let glyph = match code[..] {
+            [byte] if is_ascii => byte.into(),
+            _ => *self.by_code.entry((code, columns)).or_insert_with(|| {
+                self.texts.push(text);
+                0x7f + self.texts.len() as u16
+            }),
+        };
+        self.by_text.insert((c, marks.into()), glyph);
+        glyph
+    }
+
+    /// Returns the glyph of each code of ASCII. A control's is a blank.
+    pub(crate) fn ascii(&mut self, terminal: &Terminal, codec: &Codec<'_>) -> &[u16] {
+        if self.ascii.is_empty() {
+            let printable = |code: u8| if code.is_ascii_graphic() { code } else { b' ' };
+            self.ascii = (0..0x80)
+                .map(|it| self.glyph(printable(it).into(), "", 1, terminal, codec))
+                .collect();
+        }
+        &self.ascii
+    }
+}
