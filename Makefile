@@ -37,7 +37,7 @@ bench:
 	@qemu/sysroot base test bench
 	@qemu/run --timeout 1200 -- gls-bench-guest
 	@echo
-	@qemu/enter sh -c 'PATH=$$CARGO_TARGET_DIR/release:$$PATH; gls-bench-relay && gls-bench-host && gls-bench-wire && bench/slow_line.py'
+	@qemu/enter sh -c 'PATH=$$CARGO_TARGET_DIR/release:$$PATH; gls-bench-relay && gls-bench-host && gls-bench-wire && bench/slow_line.py && bench/screen_cpu.py'
 
 ## make bench-stand-in    the stand-in's build against the reference, both loaded in one kernel
 bench-stand-in:

@@ -202,7 +202,11 @@ impl Dialect {
             return Err("cannot address its cursor");
         } else if entry.has("os") && !entry.has("eo") {
             return Err("overstrikes, which no screen can show");
-        } else if !is_ansi && !rules.has_address() {
+        } else if !is_ansi
+            && !entry
+                .expanded("cup", &[4, 6])
+                .is_some_and(|it| rules.knows(&it))
+        {
             return Err("has addresses that cannot be told from its text or its other commands");
         }
         let (smacs, rmacs) = (string("smacs"), string("rmacs"));
@@ -218,7 +222,9 @@ impl Dialect {
                 .and_then(|mut it| it.pop());
             code.inspect(|it| colours[usize::from(it % 16)] = Colour::indexed(index));
         }
-        let is_eight_bit = entry.string("cup").starts_with(&[0x9b]);
+        let is_eight_bit = ["cup", "ind"]
+            .iter()
+            .any(|it| is_ansi && entry.string(it).starts_with(&[0x9b]));
         let is_decs = entry
             .model()
             .is_some_and(|it| it.has(gls_terminfo::models::C1_KEYS));

@@ -106,7 +106,7 @@ impl Keyboard {
                 }
                 // Programs need these as they are. Any other control stands for a key only if that
                 // is a cursor key or Backspace.
-                [b'\t' | b'\r' | ESC | 0x03 | PREFIX | BACKSPACE] | [ESC, b'O' | b'['] => (),
+                [b'\t' | b'\r' | ESC | 0x03 | PREFIX | BACKSPACE] => (),
                 [..b' '] if is_cursor || name == "kbs" => codes.push((code, name)),
                 [..b' ', _, ..] if name != "kmous" => codes.push((code, name)),
                 _ => (),

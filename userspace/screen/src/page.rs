@@ -201,7 +201,9 @@ impl Page {
     pub(crate) fn print_run(&mut self, count: usize, text: impl Fn(usize) -> char) {
         let mut done = 0;
         while done < count {
-            let len = self.make_room(1).min(count - done);
+            // Insertion begins at the left margin, wherever a run does.
+            let most = if self.inserts { 1 } else { count - done };
+            let len = self.make_room(1).min(most);
             self.put(len, |at| text(done + at));
             done += len;
         }

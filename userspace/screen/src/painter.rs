@@ -47,6 +47,7 @@ struct Canvas {
     hides_cursor: bool,
     /// The picture wanted has yet to be searched for rows that have moved.
     is_new: bool,
+    has_flowed: bool,
     is_done: bool,
     /// What is left of a scroll that goes a row at a time, each written as it comes in.
     roll: Option<Scroll>,
@@ -250,7 +251,8 @@ impl Canvas {
         let (terminal, height) = (cursor.terminal, self.shown.len());
         self.roll = None;
         // Each scroll saves bytes only by an estimate, so they might go on for ever.
-        for _ in 0..4 {
+        // And after lines have left, it might send the terminal's scrollback some of them again.
+        for _ in 0..if take(&mut self.has_flowed) { 0 } else { 4 } {
             let Some(scroll) = Scroll::best(cursor, &self.shown, &self.wanted.rows) else {
                 break;
             };

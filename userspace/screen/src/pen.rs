@@ -142,7 +142,7 @@ impl Pen {
         } else {
             0
         };
-        wanted.set(DIM, wanted.has(DIM) && !wanted.has(BOLD));
+        wanted.set(DIM, wanted.has(DIM) && (colours >= 16 || !wanted.has(BOLD)));
 
         let pen = Self {
             attributes: 0,

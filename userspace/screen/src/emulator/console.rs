@@ -73,7 +73,10 @@ impl Machine {
         let (page, colours) = (&mut self.xterm.page, &mut self.state.console.0);
         match (sequence.marks, sequence.last, &numbers[..]) {
             ([], b'm', _) => self.select_sco(&numbers),
-            ([], b'J', [2]) | (b"=", b'l', _) => page.clear(),
+            ([], b'J', [2]) | (b"=", b'l', _) => {
+                page.clear();
+                page.place(page.region[0].start, page.region[1].start);
+            }
             ([], b'V', &[part @ ..3]) => page.erase_screen(
                 [Part::Rest, Part::Start, Part::All][usize::from(part)],
                 false,

@@ -11,7 +11,7 @@ use std::ops::Bound::{Included, Unbounded};
 use gls_terminfo::commands::{Family, Tail};
 use gls_terminfo::{Template, Terminfo};
 
-use super::{is_text, ESC};
+use super::ESC;
 
 /// The strings with no parameters. Of two that are the same, the earlier has the wider meaning.
 const PLAIN: &str =
@@ -24,15 +24,30 @@ const OTHERS: &str = "dsl flash mc4 smkx rmkx smcup rmcup smdc rmdc smln rmln sm
     enacs ip uc oc mgc dclk rmclk is1 is2 is3 rs1 rs2 rs3";
 /// Those whose parameter is a count, a row or a column.
 const COUNTED: &str = "hpa vpa cub cud cuf cuu dch dl ech ich il indn rin";
-/// Those of an ANSI type that may mean something else to an xterm.
-const DOUBTFUL: &str = "clear cup hpa vpa smam rmam cnorm civis cvvis dsl";
-/// What addresses that mean the same to an xterm are, for row 4 and column 6.
-const STANDARD: [&[u8]; 5] = [
-    b"\x1b[5;7H",
-    b"\x1b[5;7f",
-    b"\x1b[5G",
-    b"\x1b[5`",
-    b"\x1b[5d",
+/// An ANSI type's control sequence for one of these is left to the xterm only if it ends as there,
+/// for the parameters 4 and 6. For any other capability it always is.
+const ENDINGS: [(&str, &[&str]); 21] = [
+    ("cup", &["[5;7H", "[5;7f"]),
+    ("csr", &["[5;7r"]),
+    ("hpa", &["[5G", "[5`"]),
+    ("vpa", &["[5d"]),
+    ("home", &["[H"]),
+    ("el", &["K"]),
+    ("ed", &["J"]),
+    ("ech", &["X"]),
+    ("indn", &["S"]),
+    ("rin", &["T"]),
+    ("smir", &["[4h"]),
+    ("rmir", &["[4l"]),
+    ("smam", &["?7h"]),
+    ("rmam", &["?7l"]),
+    ("cnorm", &["?25h"]),
+    ("civis", &["?25l"]),
+    ("sc", &["[s"]),
+    ("rc", &["[u"]),
+    ("clear", &[]),
+    ("cvvis", &[]),
+    ("dsl", &[]),
 ];
 /// Programs address cells beyond the screen, to find its edge.
 const MAX_PLACE: [usize; 2] = [96, 160];
@@ -79,9 +94,8 @@ impl Rules {
     fn add_entry(&mut self, entry: &Terminfo) {
         let is_ansi = entry.is_ansi();
         let mut add = |name: &'static str, all: &mut dyn Iterator<Item = [usize; 2]>| {
-            let is_standard =
-                |it: &&Template| is_ansi && STANDARD.contains(&&expand(it, &[4, 6])[..]);
-            let Some(template) = entry.template(name).filter(|it| !is_standard(it)) else {
+            let is_own = |it: &&Template| !is_ansi || !is_left_to_xterm(name, &expand(it, &[4, 6]));
+            let Some(template) = entry.template(name).filter(is_own) else {
                 return;
             };
             let takes = |numbers: [usize; 2]| match name {
@@ -89,10 +103,7 @@ impl Rules {
                 _ => numbers.into(),
             };
             for numbers in all {
-                let bytes = expand(template, &takes(numbers));
-                if !is_ansi || !is_left_to_xterm(name, &bytes) {
-                    self.add(bytes, name, numbers);
-                }
+                self.add(expand(template, &takes(numbers)), name, numbers);
             }
         };
         let pairs = |[rows, columns]: [usize; 2]| {
@@ -103,10 +114,10 @@ impl Rules {
         let plain = |names: &'static str| names.split_whitespace();
 
         plain(PLAIN).for_each(|name| add(name, &mut singles(1)));
-        // Where the codes of two places are the same, it is the one on the screen.
-        add("cup", &mut pairs(size).chain(pairs(MAX_PLACE)));
+        add("cup", &mut pairs(size));
         add("csr", &mut pairs([size[0]; 2]));
         plain(COUNTED).for_each(|name| add(name, &mut singles(size[1] + 1)));
+        add("cup", &mut pairs(MAX_PLACE));
         // The fewest attributes that give a string are what it means, and bold is the last resort.
         let mut sets = Vec::from_iter(singles(
             512 * usize::from(entry.expanded("sgr", &[]).is_some()),
@@ -132,7 +143,9 @@ impl Rules {
 
     /// Most types' `rep` starts with the character, which is then simply text.
     fn add_repetition(&mut self, entry: &Terminfo) {
-        let Some(template) = entry.template("rep").filter(|_| !entry.is_ansi()) else {
+        let is_standard =
+            |it: &Template| entry.is_ansi() && expand(it, &[b'x'.into(), 5]) == b"x\x1b[4b";
+        let Some(template) = entry.template("rep").filter(|it| !is_standard(it)) else {
             return;
         };
         for (code, count) in (b' '..=b'~').flat_map(|code| (1..=132).map(move |it| (code, it))) {
@@ -183,19 +196,21 @@ impl Rules {
         }
     }
 
-    /// Adds a string, unless it is text or does what others in a row do.
+    /// Adds a string, unless it is text, does what others in a row do, or is among a command's arguments.
     fn add(&mut self, bytes: Vec<u8>, meaning: &'static str, numbers: [usize; 2]) {
-        let mut rest = &bytes[..];
-        while let Some(len) = self.measure(rest) {
-            rest = &rest[len..];
-        }
-        if !rest.is_empty()
-            && !bytes
-                .iter()
-                .all(|it| it.is_ascii() && is_text(*it) && *it != b'~')
-        {
+        let is_plain = bytes.iter().all(|it| (b' '..b'~').contains(it));
+        let is_argument = self.longest(&bytes).is_some() && self.measure(&bytes).is_none();
+        if !is_plain && !is_argument && !self.knows(&bytes) {
             self.insert(bytes, meaning, numbers, Tail::Bytes(0));
         }
+    }
+
+    /// Returns whether `bytes` are nothing but whole commands.
+    pub(crate) fn knows(&self, mut bytes: &[u8]) -> bool {
+        while let Some(len) = self.measure(bytes) {
+            bytes = &bytes[len..];
+        }
+        bytes.is_empty()
     }
 
     fn insert(&mut self, start: Vec<u8>, meaning: &'static str, numbers: [usize; 2], tail: Tail) {
@@ -233,10 +248,15 @@ impl Rules {
         )
     }
 
-    /// Returns the length of the longest whole command that `bytes` start with.
+    fn longest(&self, bytes: &[u8]) -> Option<(usize, &Rule)> {
+        (1..=bytes.len())
+            .rev()
+            .find_map(|len| Some((len, self.by_start.get(&bytes[..len])?)))
+    }
+
+    /// Returns the length of the command that `bytes` start with, if it is whole.
     fn measure(&self, bytes: &[u8]) -> Option<usize> {
-        let mut starts = (1..=bytes.len()).rev();
-        let (len, rule) = starts.find_map(|len| Some((len, self.by_start.get(&bytes[..len])?)))?;
+        let (len, rule) = self.longest(bytes)?;
         (len..=bytes.len()).find(|&end| rule.tail.arguments(&bytes[len..end]).is_some())
     }
 
@@ -254,23 +274,20 @@ impl Rules {
         }
         text
     }
-
-    pub(crate) fn has_address(&self) -> bool {
-        (self.by_start.values()).any(|it| matches!(it.meaning, "cup" | "address" | "vt52-address"))
-    }
 }
 
 /// Returns whether an ANSI type's string is one that the xterm is to obey as it stands.
 fn is_left_to_xterm(name: &str, bytes: &[u8]) -> bool {
     let is_several = bytes.iter().skip(1).any(|&it| it < b' ' || it == 0x9b);
+    let endings = ENDINGS.iter().find(|it| it.0 == name).map(|it| it.1);
+    let is_standard = endings.is_none_or(|all| all.iter().any(|it| bytes.ends_with(it.as_bytes())));
     match bytes {
         _ if is_several => true,
-        [ESC, b'[', ..] => !DOUBTFUL.split(' ').any(|it| it == name) || bytes.ends_with(b"m"),
-        [ESC, b'(' | b')' | b'P' | b']' | b'c', ..] | [0x0e | 0x0f | 0x80.., ..] => true,
+        [ESC, b'[', ..] => is_standard || bytes.ends_with(b"m"),
+        [ESC, b'(' | b')' | b'P' | b']', _, ..] | [0x0e | 0x0f | 0x80..=0xff, ..] => true,
         // They would lose their other uses.
-        b"\r" | b"\n" | b"\x08" | b"\t" | b"\x07" | b"\x1bM" | b"\x1bD" | b"\x1b7" | b"\x1b8" => {
-            true
-        }
+        b"\r" | b"\n" | b"\x08" | b"\t" | b"\x07" | b"\x1b7" | b"\x1b8" | b"\x1bc" => true,
+        b"\x1bM" | b"\x1bD" => name != "dl1" && name != "dch1",
         _ => false,
     }
 }

@@ -95,8 +95,9 @@ impl Page {
     }
 
     fn slide(&mut self, count: usize, is_insertion: bool) {
-        self.is_wrap_due = false;
-        if !self.region[1].contains(&self.column) {
+        let is_within = self.region[1].contains(&self.column);
+        self.is_wrap_due &= !is_within && !is_insertion;
+        if !is_within {
             return;
         }
         let blank = self.blank();

@@ -36,7 +36,8 @@ impl Outflow {
 
     pub(super) fn step(&mut self, canvas: &mut Canvas, cursor: &mut Cursor<'_>, budget: usize) {
         let (height, count, [row, column]) = (canvas.shown.len(), self.rows.len(), self.swept);
-        (canvas.is_new, canvas.roll, canvas.sweep) = (true, None, None);
+        (canvas.is_new, canvas.has_flowed) = (true, true);
+        (canvas.roll, canvas.sweep) = (None, None);
         let is_for_now = row < count || !self.is_hurried && !canvas.is_distrusted;
         let wanted = (row < height && is_for_now)
             .then(|| (self.rows.get(row)).unwrap_or_else(|| &canvas.wanted.rows[row - count]))

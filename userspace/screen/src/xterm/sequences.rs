@@ -52,7 +52,7 @@ impl Xterm {
             ([], b'Z') => self.identify(),
             ([], b'c') => self.reset(),
             // HP's memory lock keeps the rows above the cursor from scrolling.
-            ([], b'l') if page.row < page.region[0].end => page.region[0].start = page.row,
+            ([], b'l') if page.row + 1 < page.region[0].end => page.region[0].start = page.row,
             ([], b'm') => page.region[0].start = 0,
             ([], b'n' | b'o') => self.sets.locked = (last - b'n' + 2).into(),
             (b"#", b'8') => {

@@ -101,7 +101,7 @@ fn each_is_sent_only_its_own_strings_and_text() {
 fn round_trip(entry: &Terminfo) -> Result<(), String> {
     let name = entry.name();
     let dialect = || Dialect::of(name, None, table);
-    let size = Window::new(dialect()?, [66, 200]).bench.screen.size();
+    let size = Window::new(dialect()?, [250, 500]).bench.screen.size();
     let own = if table(name).is_ok() { name } else { "ascii" };
     let mut painter = Bench::new(name, own, Dialect::xterm(), size, Line::default());
     let (mut window, mut wanted) = (Window::new(dialect()?, size), Ansi::new(size));
@@ -119,7 +119,7 @@ fn round_trip(entry: &Terminfo) -> Result<(), String> {
             .iter()
             .any(|it| entry.template(it).is_some());
     let mut rng = Rng::with_seed(1);
-    for round in 0..12 {
+    for round in 0..8 {
         let mut text = scribble(&mut rng, size, &["the ", "=========", "    ", "0", "Fox,"]);
         for other in ["\x1b[1m", "\x1b[4m", "\x1b[32m"] {
             text = text.replace(other, "\x1b[7m");

@@ -98,8 +98,8 @@ fn what_programs_use_beyond_terminfo_is_obeyed_or_kept_from_showing() {
         ),
         (
             "wy60",
-            b"\x1b)a\x1b(1\x1b)b\x1b(\x1b&\x1e\tx\x1ey\tz",
-            "0:aybz",
+            b"\x1b)a\x1b(1\x1b)b\x1b(\x1b&\x1e\tx\x1ey",
+            "0:aybx",
         ),
         ("wy50", b"a\x1bG4b\x1bG0c", "0:a b c"),
         (

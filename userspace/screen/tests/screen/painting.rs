@@ -73,13 +73,19 @@ fn paint_random_screens(types: &[(&'static str, &str, &str)]) {
             };
             let mut wanted = Ansi::new(size);
             for round in 0..40 {
-                let text = scribble(&mut rng, size, &[ASCII, &[own]].concat());
+                let mut text = String::new();
+                for c in scribble(&mut rng, size, &[ASCII, &[own]].concat()).chars() {
+                    // Alacritty erases a last cell that a wide character skips, and xterm does not.
+                    let skips = c > '\u{3000}' && wanted.cursor()[1] + 1 == size[1].into();
+                    let piece = format!("{}{c}", if skips { "\r\n" } else { "" });
+                    wanted.feed(piece.as_bytes());
+                    text += &piece;
+                }
                 let mut rest = text.as_bytes();
                 while !rest.is_empty() {
                     rest = &rest[bench.screen.write(rest)..];
                     model.feed(&bench.paint(usize::from(!rest.is_empty())));
                 }
-                wanted.feed(text.as_bytes());
                 let is_last = round % 4 == 3;
                 for calls in 0..if is_last { usize::MAX } else { rng.usize(..6) } {
                     assert!(calls < 10_000, "{term}, seed {seed}: it never ends");
