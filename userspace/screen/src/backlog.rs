@@ -6,10 +6,9 @@
 //! behind skips them, and sends one line that says so. Until that one has left the terminal's screen
 //! in its turn, it counts all that follow.
 
-use crate::history::History;
+use crate::history::{History, Line};
 use crate::painter::{Outflow, Painter};
 use crate::picture::Row;
-use crate::style::Cell;
 use crate::view::cells;
 
 /// How far behind a slow line may be, in microseconds: as a rule, and after ^C.
@@ -68,7 +67,7 @@ impl Backlog {
         history: &History,
         outflow: &mut Outflow,
         height: usize,
-        mut picture: impl FnMut(Vec<Cell>) -> Row,
+        mut picture: impl FnMut(&Line) -> Row,
     ) -> bool {
         if self.skipped != self.told {
             outflow
@@ -76,7 +75,7 @@ impl Backlog {
                 .truncate(self.detached - usize::from(self.told > 0));
             let lines = if self.skipped == 1 { "line" } else { "lines" };
             let notice = format!("[{} {lines} skipped; ^] b looks back]", self.skipped);
-            outflow.push(picture(cells(&notice, 0)));
+            outflow.push(picture(&Line::new(&cells(&notice, 0))));
             (self.detached, self.told) = (outflow.rows.len(), self.skipped);
         }
         let ready = (history.unsent).saturating_sub(history.total.wrapping_sub(self.scrolled));

@@ -74,6 +74,14 @@ impl Camera {
         self.rows(&rows, runs, lens).swap_remove(0)
     }
 
+    /// The same, for one of plain ASCII.
+    pub(crate) fn plain_row(&mut self, text: &[u8], lens: &Lens<'_>) -> Row {
+        let ascii = self.glyphs.ascii(lens.terminal, lens.codec);
+        let mut row = vec![Cell::BLANK; lens.terminal.size[1]];
+        (row.iter_mut().zip(text)).for_each(|(cell, &code)| cell.glyph = ascii[usize::from(code)]);
+        row
+    }
+
     fn rows(&mut self, rows: &[&[style::Cell]], mut runs: Vec<Run>, lens: &Lens<'_>) -> Vec<Row> {
         let shown = |ground: Ground| {
             let rgb = ground.filter(|_| lens.colours > 0);

@@ -26,6 +26,8 @@ const ESC: u8 = 0x1b;
 pub(crate) struct Emulator {
     decoder: Decoder,
     ansi: Ansi,
+    /// Which bytes can be nothing else, after other text.
+    is_only_text: [bool; 256],
     text: Text,
     /// What may be the start of the string that ends a print job.
     held: Vec<u8>,
@@ -34,7 +36,9 @@ pub(crate) struct Emulator {
 
 impl Emulator {
     pub(crate) fn new(mut dialect: Dialect, size: [usize; 2]) -> Self {
+        let is_other = |byte| dialect.rules.may_start(byte) || dialect.c1_controls.contains(&byte);
         Self {
+            is_only_text: std::array::from_fn(|it| is_text(it as u8) && !is_other(it as u8)),
             decoder: Decoder::new(std::mem::take(&mut dialect.rules)),
             ansi: Ansi::default(),
             text: Text::new(dialect.code_set),
@@ -52,48 +56,54 @@ impl Emulator {
     }
 
     pub(crate) fn write(&mut self, mut bytes: &[u8]) {
-        while let [first, rest @ ..] = bytes {
-            if self.machine.xterm.signals.is_printing {
-                self.print(*first);
-            } else if self.ansi.is_open() && self.ansi.advance(*first, &mut self.machine) {
-            } else if self.machine.is_c1(*first) && !self.text.is_pending() {
-                self.write(&[ESC, first - 0x40]);
-            } else if self.decoder.takes(*first) && !self.continues_character(*first) {
-                self.text.finish(&mut self.machine);
-                let Unknown { first, rest } = self.decoder.advance(*first, &mut self.machine);
-                first.inspect(|&it| self.write_plainly(&[it]));
-                self.write(&rest);
-            } else {
-                let is_text = |it: &&u8| {
-                    is_text(**it) && !self.decoder.takes(**it) && !self.machine.is_c1(**it)
-                };
-                let more = rest.iter().take_while(is_text).count() * usize::from(is_text(&first));
-                self.write_plainly(&bytes[..=more]);
-                bytes = &rest[more..];
-                continue;
-            }
-            bytes = rest;
+        while let Some(&first) = bytes.first() {
+            bytes = &bytes[self.take(first, bytes)..];
         }
     }
 
-    fn continues_character(&self, byte: u8) -> bool {
-        is_text(byte) && self.text.is_pending()
+    /// Takes the `first` of some bytes, or more, and returns how many.
+    #[inline]
+    fn take(&mut self, first: u8, bytes: &[u8]) -> usize {
+        let (machine, is_pending) = (&mut self.machine, self.text.is_pending());
+        if machine.xterm.signals.is_printing {
+            self.print(first);
+        } else if self.ansi.is_open() && self.ansi.advance(first, machine) {
+        } else if machine.is_c1(first) && !is_pending {
+            self.write(&[ESC, first - 0x40]);
+        } else if self.decoder.takes(first) && !(is_pending && is_text(first)) {
+            self.text.finish(machine);
+            let Unknown { first, rest } = self.decoder.advance(first, machine);
+            first.inspect(|&it| _ = self.take_plainly(&[it]));
+            self.write(&rest);
+        } else {
+            return self.take_plainly(bytes);
+        }
+        1
     }
 
-    /// Takes some text, or else one control that begins none of the type's own commands.
+    /// The same, for what begins none of the type's own commands.
     #[inline]
-    fn write_plainly(&mut self, bytes: &[u8]) {
+    fn take_plainly(&mut self, bytes: &[u8]) -> usize {
         let machine = &mut self.machine;
         if is_text(bytes[0]) {
-            return self.text.show(bytes, machine);
+            let more = bytes[1..]
+                .iter()
+                .take_while(|&&it| self.is_only_text[usize::from(it)]);
+            let len = 1 + more.count();
+            self.text.show(&bytes[..len], machine);
+            return len;
         }
         self.text.finish(machine);
         match bytes[0] {
-            ESC if machine.dialect.is_ansi => self.ansi.open(machine),
+            ESC if machine.dialect.is_ansi => match self.ansi.take_whole(bytes, machine) {
+                Some(len) => return len,
+                None => self.ansi.open(machine),
+            },
             control if machine.execute(control) => (),
             // The code set may have a picture for it.
-            _ => self.text.show(bytes, machine),
+            control => self.text.show(&[control], machine),
         }
+        1
     }
 
     fn print(&mut self, byte: u8) {

@@ -11,14 +11,27 @@ pub(crate) const MAX_LINES: usize = 10_000;
 const MAX_BYTES: usize = 12 << 20;
 
 /// A row in about as many bytes as its text has.
-struct Line {
+pub(crate) struct Line {
     text: Box<str>,
     /// Each change of style, with its column.
     changes: Box<[(u16, Style)]>,
 }
 
 impl Line {
-    fn new(cells: &[Cell]) -> Self {
+    pub(crate) fn new(cells: &[Cell]) -> Self {
+        let unusual = |it: &Cell| {
+            it.style
+                .words()
+                .into_iter()
+                .fold(u32::from(it.c) >> 7, |x, y| x | y)
+        };
+        if cells.iter().fold(0, |all, it| all | unusual(it)) == 0 {
+            let text = String::from_utf8(cells.iter().map(|it| it.c as u8).collect());
+            return Self {
+                text: text.unwrap_or_default().into(),
+                changes: Box::default(),
+            };
+        }
         let (mut text, mut changes) = (String::with_capacity(cells.len()), Vec::new());
         let mut style = Style::PLAIN;
         for (column, cell) in (0..).zip(cells) {
@@ -34,7 +47,12 @@ impl Line {
         }
     }
 
-    fn cells(&self) -> Vec<Cell> {
+    /// Returns its text, if that is ASCII with no style, as most is.
+    pub(crate) fn plain(&self) -> Option<&[u8]> {
+        (self.changes.is_empty() && self.text.is_ascii()).then_some(self.text.as_bytes())
+    }
+
+    pub(crate) fn cells(&self) -> Vec<Cell> {
         let mut cells = Vec::with_capacity(self.text.len());
         cells.extend(self.text.chars().map(|c| Cell { c, ..Cell::BLANK }));
         let mut rest = &mut cells[..];
@@ -72,8 +90,8 @@ impl History {
         self.lines.len()
     }
 
-    pub(crate) fn line(&self, at: usize) -> Vec<Cell> {
-        self.lines[at].cells()
+    pub(crate) fn line(&self, at: usize) -> &Line {
+        &self.lines[at]
     }
 
     pub(crate) fn push(&mut self, cells: &[Cell]) {

@@ -6,12 +6,16 @@ use std::cmp::Reverse;
 
 use crate::cursor::Cursor;
 use crate::picture::{Cell, Row};
-use crate::terminal::{shortest, Margin, Terminal};
+use crate::terminal::{Margin, Terminal};
 
 /// About how many bytes it takes to move the cursor.
 const MOTION: usize = 4;
 const MAX_SCROLL: usize = 48;
 const MAX_SLIDE: usize = 12;
+/// So many cells in a row are seldom alike by chance.
+const BLOCK: usize = 4;
+/// How many of the likeliest scrolls are weighed exactly.
+const MAX_TRIED: usize = 6;
 
 /// Returns about how many bytes it takes to make `shown` into `wanted`.
 pub(crate) fn cost<'a>(
@@ -41,6 +45,47 @@ pub(crate) fn cost_afresh(wanted: &[Cell]) -> usize {
     cost(std::iter::repeat(&Cell::BLANK), wanted, false)
 }
 
+/// Returns the counts and the directions of scrolls that would put some text where it is wanted,
+/// the likeliest first.
+fn likely_shifts(shown: &[Row], wanted: &[Row]) -> Vec<(usize, bool)> {
+    let (height, across) = (shown.len(), shown[0].len().div_ceil(BLOCK));
+    let digest = |cells: &[Cell]| {
+        let apart = cells.iter().map(|it| it.word() ^ Cell::BLANK.word());
+        let sum = apart.fold(0u64, |sum, it| sum.rotate_left(7) ^ it);
+        (sum ^ (sum >> 32)) as u32
+    };
+    let digests = |rows: &[Row]| {
+        let mut all = Vec::with_capacity(height * across);
+        rows.iter()
+            .for_each(|it| all.extend(it.chunks(BLOCK).map(digest)));
+        all
+    };
+    let (there, mut sought) = (digests(shown), digests(wanted));
+    // What is blank, or in its place already, is not looked for.
+    for (sought, there) in sought.iter_mut().zip(&there) {
+        *sought |= u32::MAX * u32::from(*sought == 0 || sought == there);
+    }
+    let matches = |(count, is_up): (usize, bool)| -> u32 {
+        let (one, other) = if is_up {
+            (&there, &sought)
+        } else {
+            (&sought, &there)
+        };
+        (one[count * across..].iter().zip(other)).fold(0, |sum, it| sum + u32::from(it.0 == it.1))
+    };
+    let shifts = (1..height.min(MAX_SCROLL)).flat_map(|it| [(it, true), (it, false)]);
+    let mut votes: Vec<_> = shifts.map(|it| (matches(it), it)).collect();
+    votes.sort_by_key(|it| Reverse(it.0));
+    // Chance finds a few among many.
+    let least = 1 + sought.iter().filter(|&&it| it != u32::MAX).count() as u32 / 32;
+    votes
+        .iter()
+        .take(MAX_TRIED)
+        .filter(|it| it.0 >= least)
+        .map(|it| it.1)
+        .collect()
+}
+
 /// The rows from `top` to `bottom` move by `count`, and blank ones come in.
 #[derive(Clone, Copy)]
 pub(crate) struct Scroll {
@@ -54,17 +99,15 @@ impl Scroll {
     /// Returns the one that saves the most bytes, if any saves some.
     pub(crate) fn best(cursor: &Cursor<'_>, shown: &[Row], wanted: &[Row]) -> Option<Self> {
         let (height, can_erase) = (shown.len(), cursor.terminal.has("el"));
+        let shifts = Some(likely_shifts(shown, wanted)).filter(|it| !it.is_empty())?;
         let staying: Vec<_> = (0..height)
             .map(|row| cost(&shown[row], &wanted[row], can_erase) as isize)
             .collect();
-        if staying.iter().filter(|&&it| it > 0).count() < 2 {
-            return None;
-        }
         let afresh: Vec<_> = wanted.iter().map(|it| cost_afresh(it) as isize).collect();
         // The best scroll of any rows, of rows that end at the bottom, and of the whole screen. A
         // terminal that cannot do the first may still do a later one.
         let mut found = [None::<(isize, Self)>; 3];
-        for (count, is_up) in (1..height.min(MAX_SCROLL)).flat_map(|it| [(it, true), (it, false)]) {
+        for (count, is_up) in shifts {
             // Scrolling down is scrolling up, upside down.
             let row = |at: usize| if is_up { at } else { height - 1 - at };
             let (mut run, mut start, mut all) = (0, 0, 0);
@@ -116,40 +159,31 @@ impl Scroll {
 
     /// Returns the cheapest way to do it.
     pub(crate) fn plan<'a>(self, cursor: &Cursor<'a>, shown: &[Row]) -> Option<Cursor<'a>> {
-        [self.at_edge(cursor, shown), self.by_lines(cursor)]
-            .into_iter()
-            .flatten()
-            .min_by_key(|it| it.bytes.len())
+        [
+            cursor.trying(|it| self.at_edge(it, shown)),
+            self.by_lines(cursor),
+        ]
+        .into_iter()
+        .flatten()
+        .min_by_key(|it| it.bytes.len())
     }
 
-    /// Returns the way that goes beyond the last row, and so fills a terminal's own scrollback.
-    pub(crate) fn at_edge<'a>(self, cursor: &Cursor<'a>, shown: &[Row]) -> Option<Cursor<'a>> {
+    /// Does it by going beyond the last row, which also fills a terminal's own scrollback.
+    pub(crate) fn at_edge(self, cursor: &mut Cursor<'_>, shown: &[Row]) -> Option<()> {
         let (terminal, region) = (cursor.terminal, [self.top, self.bottom]);
-        let (edge, names) = match self.is_up {
-            true => (self.bottom, ["ind", "indn"]),
-            false => (self.top, ["ri", "rin"]),
-        };
-        // terminfo promises these only in the first column, but a line feed works in any.
-        let feed = terminal.string("cud1", &[]).filter(|it| {
-            self.is_up && it.starts_with(b"\n") && terminal.is_ansi && terminal.has("ind")
-        });
-        let string = shortest([
-            feed.map(|it| it.repeat(self.count)),
-            terminal.times(names, self.count, 1),
-        ])?;
-        let keeps_column =
-            string.starts_with(b"\n") || string.starts_with(b"\x1bM") && terminal.is_ansi;
-        cursor.trying(|it| {
-            it.set_region(Some(region).filter(|&it| it != [0, shown.len() - 1]))?;
-            let column = it.column_in(edge).filter(|_| keeps_column);
-            it.go(edge, column.unwrap_or(0), &shown[edge]);
-            it.prepare_to_erase(Cell::BLANK);
-            it.send(Some(string))?;
-            // At the end of a region's last row, a terminal that wraps at once would scroll.
-            (terminal.margin != Margin::Wraps)
-                .then_some(())
-                .or_else(|| it.set_region(None))
-        })
+        let string = Some(terminal.feed(self.is_up, self.count)).filter(|it| !it.is_empty())?;
+        let keeps_column = string[0] == b'\n' || string.starts_with(b"\x1bM") && terminal.is_ansi;
+        let edge = region[usize::from(self.is_up)];
+        cursor.set_region(Some(region).filter(|&it| it != [0, shown.len() - 1]))?;
+        let column = cursor.column_in(edge).filter(|_| keeps_column);
+        cursor.go(edge, column.unwrap_or(0), &shown[edge]);
+        cursor.prepare_to_erase(Cell::BLANK);
+        cursor.bytes.extend_from_slice(&string);
+        // At the end of a region's last row, a terminal that wraps at once would scroll.
+        match terminal.margin {
+            Margin::Wraps => cursor.set_region(None),
+            _ => Some(()),
+        }
     }
 
     /// Returns the way that deletes rows and inserts others.
@@ -179,8 +213,7 @@ impl Scroll {
 
     /// Does to `shown` what the terminal has done.
     pub(crate) fn apply(self, shown: &mut [Row], terminal: &Terminal) {
-        // Some terminals bring back rows that have left the screen.
-        let new = if terminal.is(if self.is_up { "db" } else { "da" }) {
+        let new = if terminal.retains[usize::from(self.is_up)] {
             Cell::UNKNOWN
         } else {
             Cell::BLANK
@@ -217,13 +250,23 @@ impl Cursor<'_> {
         column: usize,
     ) -> Option<()> {
         let (terminal, shown, wanted) = (self.terminal, &mut shown[column..], &wanted[column..]);
+        shown.iter().find(|&&it| it != Cell::BLANK)?;
+        // Some text near the start, or else a little further on, has to be there already.
+        let is_likely = |&(count, is_deletion): &(usize, bool)| {
+            let (from, to) = if is_deletion { (count, 0) } else { (0, count) };
+            let pairs = (shown[from..].chunks_exact(BLOCK)).zip(wanted[to..].chunks_exact(BLOCK));
+            let is_text = |cells: &[Cell]| cells != [Cell::BLANK; BLOCK];
+            (pairs.step_by(2).take(3)).any(|(shown, wanted)| shown == wanted && is_text(shown))
+        };
+        let slides =
+            (1..MAX_SLIDE.min(shown.len() - 1)).flat_map(|count| [(count, true), (count, false)]);
+        let mut slides = slides.filter(is_likely).peekable();
+        slides.peek()?;
         let staying = cost(&*shown, wanted, terminal.has("el"));
         // A slide could cut a wide character in two.
         if staying < 3 * MOTION || shown.contains(&Cell::TAIL) {
             return None;
         }
-        let slides =
-            (1..MAX_SLIDE.min(shown.len() - 1)).flat_map(|count| [(count, true), (count, false)]);
         let options = slides.filter_map(|(count, is_deletion)| {
             let blanks = std::iter::repeat_n(&Cell::BLANK, count);
             let left = match is_deletion {

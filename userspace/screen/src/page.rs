@@ -243,9 +243,15 @@ impl Page {
             self.insert_cells(len);
         }
         let (style, end, edge) = (self.style, self.column + len, self.right_edge());
-        let cells = self.cells(self.row, self.column..end);
-        for (at, cell) in cells.iter_mut().enumerate() {
-            *cell = Cell { c: text(at), style };
+        let new = (0..len).map(|at| Cell { c: text(at), style });
+        if self.rows[self.row].len() == self.column {
+            Rc::make_mut(&mut self.rows[self.row]).extend(new);
+        } else {
+            let cells = self.cells(self.row, self.column..end);
+            cells
+                .iter_mut()
+                .zip(new)
+                .for_each(|(cell, new)| *cell = new);
         }
         (self.column, self.is_wrap_due) = (end.min(edge - 1), end == edge);
         if self.is_wrap_due && self.wraps && self.wraps_at_once {

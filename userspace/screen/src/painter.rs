@@ -242,10 +242,6 @@ impl Canvas {
         }
     }
 
-    fn cost_of(&self, row: usize, terminal: &Terminal) -> usize {
-        cost(&self.shown[row], &self.wanted.rows[row], terminal.has("el"))
-    }
-
     /// Scrolls and clears, where that is cheaper than writing.
     fn move_rows(&mut self, cursor: &mut Cursor<'_>, budget: usize) {
         let (terminal, height) = (cursor.terminal, self.shown.len());
@@ -276,24 +272,24 @@ impl Canvas {
             }
             self.scroll(cursor, scroll);
         }
-        let (mut gain, mut best) = (0, (0, height));
+        let (mut gain, mut total, mut best) = (0, 0, (0, height));
         for row in (0..height).rev() {
-            gain +=
-                self.cost_of(row, terminal) as isize - cost_afresh(&self.wanted.rows[row]) as isize;
-            let net = (gain > best.0)
-                .then(|| self.clearing(cursor, row))
-                .flatten()
-                .map(|it| gain - it.bytes.len() as isize);
+            let (shown, wanted) = (&self.shown[row], &self.wanted.rows[row]);
+            let mending = cost(shown, wanted, terminal.has("el"));
+            (gain, total) = (
+                gain + mending as isize - cost_afresh(wanted) as isize,
+                total + mending,
+            );
+            // No clearing is cheaper than its motion.
+            let clearing = (gain > best.0 + 2).then(|| self.clearing(cursor, row));
+            let net = clearing.flatten().map(|it| gain - it.bytes.len() as isize);
             best = best.max(net.filter(|&it| it > 0).map_or(best, |it| (it, row)));
         }
         if best.0 > 0 {
             self.clear_from(cursor, best.1);
             self.sweep = None;
         }
-        self.is_brief = (0..height)
-            .map(|row| self.cost_of(row, terminal))
-            .sum::<usize>()
-            <= BRIEF.max(budget);
+        self.is_brief = total - best.0 as usize <= BRIEF.max(budget);
     }
 
     fn scroll(&mut self, cursor: &mut Cursor<'_>, scroll: Scroll) {

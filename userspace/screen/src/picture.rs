@@ -17,8 +17,7 @@ pub(crate) struct Cell {
 impl PartialEq for Cell {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        let word = |it: &Self| u64::from(it.glyph) | (it.pen.word() << 16);
-        word(self) == word(other)
+        self.word() == other.word()
     }
 }
 
@@ -34,6 +33,11 @@ impl Cell {
             glyph,
             pen: Pen::PLAIN,
         }
+    }
+
+    #[inline]
+    pub(crate) fn word(self) -> u64 {
+        u64::from(self.glyph) | (self.pen.word() << 16)
     }
 
     pub(crate) fn is_space(self) -> bool {

@@ -79,7 +79,7 @@ impl Screen {
     /// Takes the terminal's size, and the size that programs get unless their type has its own.
     pub fn resize(&mut self, terminal: [u16; 2], given: [u16; 2]) {
         if bounded(terminal) != self.painter.terminal.size {
-            self.painter.terminal.size = bounded(terminal);
+            self.painter.terminal.resize(bounded(terminal));
             self.view = View::Live;
             self.repaint();
         }
@@ -292,8 +292,11 @@ impl Screen {
         let height = painter.terminal.size[0];
         let has_more = self
             .backlog
-            .supply(&page.history, &mut painter.outflow, height, |cells| {
-                let mut rows = [cells.into()];
+            .supply(&page.history, &mut painter.outflow, height, |line| {
+                if let Some(text) = line.plain() {
+                    return self.camera.plain_row(text, &lens);
+                }
+                let mut rows = [line.cells().into()];
                 machine.dress(&mut rows);
                 self.camera.row(&rows[0], &lens)
             });

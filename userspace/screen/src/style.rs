@@ -78,13 +78,21 @@ pub(crate) const PROTECTED: u16 = 1 << 8;
 /// It shows as a blank, and gives its attributes to the cells after it: a magic cookie.
 pub(crate) const COOKIE: u16 = 1 << 9;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, Eq)]
+#[repr(C)]
 pub(crate) struct Style {
     pub(crate) foreground: Colour,
     pub(crate) background: Colour,
     pub(crate) attributes: u16,
     /// The number of its combining marks among the page's, or zero.
     pub(crate) marks: u16,
+}
+
+impl PartialEq for Style {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.words() == other.words()
+    }
 }
 
 impl Style {
@@ -94,6 +102,17 @@ impl Style {
         attributes: 0,
         marks: 0,
     };
+
+    /// Returns it as numbers, which are all zero if it is plain.
+    #[inline]
+    pub(crate) fn words(self) -> [u32; 3] {
+        let [front, back] = [self.foreground, self.background].map(|it| u32::from_le_bytes(it.0));
+        [
+            front,
+            back,
+            u32::from(self.attributes) | (u32::from(self.marks) << 16),
+        ]
+    }
 
     pub(crate) fn has(self, attribute: u16) -> bool {
         self.attributes & attribute != 0

@@ -2,13 +2,23 @@
 
 //! What a type of terminal can do, by its entry in terminfo.
 
+mod marking;
+mod routes;
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use gls_terminfo::{Delay, Expansion, Terminfo};
+use rustc_hash::FxHashMap;
 
 use crate::pen::ATTRIBUTES;
 use crate::style::{ITALIC, REVERSE};
 
 /// A bit for each code that a line is apt to swallow or alter: NUL, tab, LF, XON and XOFF.
 const UNSAFE: u128 = 1 | (1 << b'\t') | (1 << b'\n') | (1 << 0x11) | (1 << 0x13);
+
+/// The most strings that are kept, once they have been found to be the cheapest.
+const MAX_RECALLED: usize = 14_000;
 
 /// The line that the terminal is on.
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,7 +40,15 @@ pub(crate) enum Margin {
     Waits,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Question {
+    Route([u16; 6]),
+    Pen(u64, u64),
+    Feed(bool, usize),
+}
+
 pub(crate) struct Terminal {
+    recalled: RefCell<FxHashMap<Question, Rc<[u8]>>>,
     entry: Terminfo,
     line: Line,
     /// The rows and the columns.
@@ -48,6 +66,8 @@ pub(crate) struct Terminal {
     /// It can move with attributes on.
     pub(crate) moves_marking: bool,
     pub(crate) erases_in_colour: bool,
+    /// Rows that have left the screen may come back: from above, and from below.
+    pub(crate) retains: [bool; 2],
     /// Standout stands in for reverse video.
     pub(crate) reverses_by_standout: bool,
     pub(crate) colours: u32,
@@ -103,6 +123,7 @@ impl Terminal {
             has_sgr,
             moves_marking: flag("msgr"),
             erases_in_colour: flag("bce"),
+            retains: ["da", "db"].map(flag),
             colourless: colourless.map(|it| it.0).sum(),
             // With more than 256, a colour's number is its red, green and blue, but for the first eight.
             colours: match number("colors") {
@@ -119,9 +140,27 @@ impl Terminal {
             reverses_by_standout,
             is_ansi,
             entry: entry.clone(),
+            recalled: RefCell::default(),
             line,
             size,
         })
+    }
+
+    pub(crate) fn resize(&mut self, size: [usize; 2]) {
+        (self.size, self.recalled) = (size, RefCell::default());
+    }
+
+    /// Returns what `find` does, which takes far longer than to look that up again.
+    #[inline]
+    fn recall(&self, question: Question, find: impl FnOnce() -> Option<Vec<u8>>) -> Rc<[u8]> {
+        let mut recalled = self.recalled.borrow_mut();
+        if recalled.len() >= MAX_RECALLED {
+            recalled.clear();
+        }
+        let entry = recalled.entry(question);
+        entry
+            .or_insert_with(|| find().unwrap_or_default().into())
+            .clone()
     }
 
     pub(crate) fn is(&self, flag: &str) -> bool {

@@ -101,7 +101,7 @@ impl View {
         let past = page.history.len();
         let line = |at: usize| match at.checked_sub(past) {
             Some(row) => page.main_rows().get(row).cloned().unwrap_or_default(),
-            None => page.history.line(at).into(),
+            None => page.history.line(at).cells().into(),
         };
         let mut rows: Vec<_> = (top..top + size[0] - 1).map(line).collect();
         // Its number comes last, so that a step costs only the digits.

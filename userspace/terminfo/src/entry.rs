@@ -2,11 +2,12 @@
 
 //! A terminal's entry in terminfo.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::PathBuf;
 
+use rustc_hash::FxHashMap;
 use term::terminfo::parser::compiled::parse;
 use term::terminfo::searcher::get_dbpath_for_term;
 use term::terminfo::TermInfo;
@@ -63,7 +64,7 @@ impl std::error::Error for Unreadable {}
 pub struct Terminfo {
     /// Its names, flags and numbers.
     entry: TermInfo,
-    strings: HashMap<&'static str, Template>,
+    strings: FxHashMap<&'static str, Template>,
     /// The keys that terminfo has no standard names for.
     other_keys: Vec<(String, Vec<u8>)>,
 }

@@ -32,8 +32,19 @@ impl Ansi {
     }
 
     pub(super) fn open(&mut self, machine: &mut Machine) {
-        self.pass(ESC, machine);
+        self.pass(&[ESC], machine);
         self.open = Some((0, 0));
+    }
+
+    /// Takes the control sequence that `bytes` start with, if all of it is there, and returns its length.
+    #[inline]
+    pub(super) fn take_whole(&mut self, bytes: &[u8], machine: &mut Machine) -> Option<usize> {
+        let body = bytes.strip_prefix(b"\x1b[")?;
+        let end = body.iter().position(|it| !matches!(it, 0x20..0x40))?;
+        matches!(body[end], 0x40..0x7f).then(|| {
+            self.pass(&bytes[..end + 3], machine);
+            end + 3
+        })
     }
 
     /// Takes a byte of a sequence that is open, unless it returns that the sequence has ended before it.
@@ -57,7 +68,7 @@ impl Ansi {
                 } else {
                     kind
                 };
-                let has_ended = self.pass(byte, machine) || is_last;
+                let has_ended = self.pass(&[byte], machine) || is_last;
                 self.open = (!has_ended).then_some((len.saturating_add(1), kind));
             }
         }
@@ -65,16 +76,16 @@ impl Ansi {
     }
 
     fn cancel(&mut self, machine: &mut Machine) -> bool {
-        self.pass(CAN, machine);
+        self.pass(&[CAN], machine);
         self.open = None;
         false
     }
 
     #[inline]
-    fn pass(&mut self, byte: u8, machine: &mut Machine) -> bool {
+    fn pass(&mut self, bytes: &[u8], machine: &mut Machine) -> bool {
         let has_ended = false;
         let mut listener = Listener { machine, has_ended };
-        self.parser.advance(&mut listener, &[byte]);
+        self.parser.advance(&mut listener, bytes);
         listener.has_ended
     }
 }

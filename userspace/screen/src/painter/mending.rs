@@ -17,8 +17,10 @@ pub(super) fn difference(
     wanted: &[Cell],
     start: usize,
 ) -> Option<usize> {
-    let mut pairs = shown.iter().zip(wanted).skip(start);
-    let column = start + pairs.position(|it| it.0 != it.1)?;
+    let pairs = || shown[start..].iter().zip(&wanted[start..]);
+    // Mostly there is none, which a loop with no way out is quicker to find.
+    (pairs().fold(0, |all, it| all | (it.0.word() ^ it.1.word())) != 0).then_some(())?;
+    let column = start + pairs().position(|it| it.0 != it.1)?;
     // What has been scrolled into a last cell may have to stay there.
     let is_stuck = [row + 1, column + 1] == terminal.size
         && terminal.margin == Margin::Wraps
@@ -122,19 +124,34 @@ fn write_on(
     start: usize,
     budget: usize,
 ) -> usize {
-    let mut end = start;
-    let ahead = wanted[start..].windows(SHORT_RUN);
-    for (wanted, shown) in ahead.zip(shown[start..].windows(2)) {
-        let is_run = wanted[0] == wanted[1] && wanted[1] == wanted[2];
-        let is_needed = shown[0] != wanted[0] || shown[1] != wanted[1];
-        match cursor.typed(wanted[0]) {
-            Some(byte) if is_needed && !is_run && cursor.bytes.len() < budget => {
-                cursor.bytes.push(byte)
-            }
-            _ => break,
-        }
-        end += 1;
-    }
+    let (Some(pen), room) = (
+        cursor.typing_pen(),
+        budget.saturating_sub(cursor.bytes.len()),
+    ) else {
+        return start;
+    };
+    // A cell's word is its code above these, where this pen writes it.
+    let [letters, blank] = [
+        Cell { glyph: 0, pen },
+        Cell {
+            pen: pen.on_blank(),
+            ..Cell::BLANK
+        },
+    ]
+    .map(Cell::word);
+    let ahead = wanted[start..]
+        .windows(SHORT_RUN)
+        .zip(shown[start..].windows(SHORT_RUN));
+    let is_plain = |(wanted, shown): &(&[Cell], &[Cell])| {
+        let [first, second, third] = [0, 1, 2].map(|at| wanted[at].word());
+        let is_typed = (first.wrapping_sub(letters + 0x21) < 0x5e) | (first == blank);
+        let is_needed = (first != shown[0].word()) | (second != shown[1].word());
+        is_typed & is_needed & ((first != second) | (second != third))
+    };
+    let end = start + ahead.take(room).take_while(is_plain).count();
+    cursor
+        .bytes
+        .extend(wanted[start..end].iter().map(|it| it.glyph as u8));
     if end > start {
         cursor.advance(end - start);
     }

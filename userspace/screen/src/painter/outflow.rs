@@ -65,10 +65,9 @@ impl Outflow {
             count: 1,
             is_up: true,
         };
-        let plan = (scroll.at_edge(cursor, &canvas.shown)).or_else(|| scroll.by_lines(cursor));
-        let gone = match plan {
-            Some(plan) => {
-                cursor.adopt(plan);
+        let scrolled = scroll.at_edge(cursor, &canvas.shown);
+        let gone = match scrolled.or_else(|| scroll.by_lines(cursor).map(|it| cursor.adopt(it))) {
+            Some(()) => {
                 scroll.apply(&mut canvas.shown, cursor.terminal);
                 1
             }
