@@ -260,7 +260,7 @@ impl Editing {
 
     /// Adds what the device is to get for the pty's `text` to `output`.
     pub(crate) fn pass_output(&mut self, mut text: &[u8], output: &mut Vec<u8>) {
-        let margin = text.iter().rposition(|&byte| byte == b'\r');
+        let margin = memchr::memrchr(b'\r', text);
         if margin.is_some() {
             self.prompt.clear();
         }

@@ -37,9 +37,14 @@ impl Backlog {
         }
     }
 
-    pub(crate) fn is_full(&self, history: &History) -> bool {
+    /// Returns how many bytes may wait.
+    pub(crate) fn limit(&self) -> usize {
         let most = PATIENCE[usize::from(self.is_hurried)].checked_div(self.character_time);
-        history.backlog > most.map_or(MAX_BYTES[1], |it| it.min(MAX_BYTES[0]))
+        most.map_or(MAX_BYTES[1], |it| it.min(MAX_BYTES[0]))
+    }
+
+    pub(crate) fn is_full(&self, history: &History) -> bool {
+        history.backlog > self.limit()
     }
 
     /// Takes account of new lines.

@@ -55,10 +55,13 @@ impl Emulator {
         &mut self.machine.xterm
     }
 
-    pub(crate) fn write(&mut self, mut bytes: &[u8]) {
-        while let Some(&first) = bytes.first() {
-            bytes = &bytes[self.take(first, bytes)..];
+    /// Takes bytes until the lines that wait to be sent are more than `backlog`. Returns how many.
+    pub(crate) fn write(&mut self, bytes: &[u8], backlog: usize) -> usize {
+        let mut taken = 0;
+        while taken < bytes.len() && self.xterm().page.history.backlog <= backlog {
+            taken += self.take(bytes[taken], &bytes[taken..]);
         }
+        taken
     }
 
     /// Takes the `first` of some bytes, or more, and returns how many.
@@ -69,12 +72,12 @@ impl Emulator {
             self.print(first);
         } else if self.ansi.is_open() && self.ansi.advance(first, machine) {
         } else if machine.is_c1(first) && !is_pending {
-            self.write(&[ESC, first - 0x40]);
+            self.write(&[ESC, first - 0x40], usize::MAX);
         } else if self.decoder.takes(first) && !(is_pending && is_text(first)) {
             self.text.finish(machine);
             let Unknown { first, rest } = self.decoder.advance(first, machine);
             first.inspect(|&it| _ = self.take_plainly(&[it]));
-            self.write(&rest);
+            self.write(&rest, usize::MAX);
         } else {
             return self.take_plainly(bytes);
         }

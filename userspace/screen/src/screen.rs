@@ -18,8 +18,6 @@ use crate::Dialect;
 
 /// The most rows and columns. A larger terminal has only its corner used.
 const MAX_SIZE: [u16; 2] = [250, 500];
-/// How much is taken between two looks at whether there is room. It may scroll 4,000 lines.
-const PIECE: usize = 128;
 /// The most that waits for the terminal's printer.
 const MAX_JOB: usize = 4096;
 
@@ -121,10 +119,9 @@ impl Screen {
     pub fn write(&mut self, bytes: &[u8]) -> usize {
         let mut taken = 0;
         while taken < bytes.len() && !self.is_full() {
-            let piece = &bytes[taken..bytes.len().min(taken + PIECE)];
-            self.emulator.write(piece);
+            taken += self.emulator.write(&bytes[taken..], self.backlog.limit());
             (self.backlog).follow(&mut self.emulator.xterm_mut().page.history);
-            (taken, self.has_changed) = (taken + piece.len(), true);
+            self.has_changed = true;
         }
         self.take_note();
         taken

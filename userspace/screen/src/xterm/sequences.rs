@@ -70,12 +70,15 @@ impl Xterm {
     }
 
     pub(crate) fn control(&mut self, sequence: Sequence<'_>) {
-        let (page, first, last) = (&mut self.page, sequence.number(0), self.last.take());
+        let (page, last) = (&mut self.page, self.last.take());
+        if (sequence.marks, sequence.last) == (&[], b'm') {
+            return super::rendition::select(&mut page.style, sequence.parameters);
+        }
+        let first = sequence.number(0);
         let (count, is_private) = (first.max(1), sequence.marks == b"?");
         let part = [Part::Rest, Part::Start, Part::All].get(first).copied();
         match (sequence.marks, sequence.last) {
-            ([], b'm') => super::rendition::select(&mut page.style, sequence.parameters),
-            ([], b'H' | b'f') => page.address(sequence.place(0), sequence.place(1)),
+            ([], b'H' | b'f') => page.address(count - 1, sequence.place(1)),
             ([], b'A') => page.up(count),
             ([], b'B') => page.down(count),
             ([], b'C') => page.right(count),
