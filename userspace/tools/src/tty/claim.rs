@@ -35,6 +35,8 @@ pub enum Role {
     Login,
     /// It is about to hold the port with a table. Another waits until it does.
     SettingUp,
+    /// It is the terminal that programs see on this pty, under `--as`.
+    Emulated,
 }
 
 fn lock(kind: c_int, byte: u64) -> libc::flock {

@@ -53,7 +53,7 @@ pub fn run(
 ) -> Result<u8> {
     let compiled = &described.compiled;
     let device = Device::open(terminal, compiled.model().device.size)?;
-    let pty = Pty::open(device.settings())?;
+    let mut pty = Pty::open(device.settings())?;
     let mut line = device.line;
     if let Some(emulation) = &emulation {
         pty.emulate(&emulation.dialect);

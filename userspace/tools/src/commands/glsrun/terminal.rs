@@ -40,7 +40,9 @@ impl Terminal {
             ),
             (None, None) => return Ok(None),
         };
-        let mut line = line.or_relay()?;
+        // An emulated terminal is a terminal like any other, and its relay's table is the real one's.
+        let is_emulated = line.is_pty() && Role::Emulated.is_claimed(&line);
+        let mut line = if is_emulated { line } else { line.or_relay()? };
         let is_elsewhere =
             device.is_some() && termios::tcgetsid(&line).ok() != process::getsid(None).ok();
         // An orphan's change to the terminal fails later, with a message.

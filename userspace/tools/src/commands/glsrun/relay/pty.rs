@@ -38,6 +38,8 @@ pub struct Pty {
     /// The master, and a slave that keeps it from reporting a hangup whenever login reopens its own.
     ends: Option<(Tty, OwnedFd)>,
     listener: Option<Listener>,
+    /// The claim that tells an inner `glsrun` of `--as`.
+    emulation: Option<OwnedFd>,
     /// The settings when they were last read.
     known: Termios,
     /// `ISTRIP` was taken off the pty, and is applied to the device's bytes.
@@ -86,6 +88,7 @@ impl Pty {
         });
         Ok(Self {
             listener: listener.ok(),
+            emulation: None,
             ends: Some((master, slave)),
             known: Termios::default(),
             strips: false,
@@ -106,7 +109,7 @@ impl Pty {
     }
 
     pub fn hang_up(&mut self) {
-        (self.ends, self.listener, self.hold) = (None, None, None);
+        (self.ends, self.listener, self.hold, self.emulation) = Default::default();
     }
 
     pub fn listener(&self) -> Option<BorrowedFd<'_>> {
@@ -172,7 +175,13 @@ impl Pty {
     }
 
     /// Gives it the settings of the terminal that programs see. The device's own delays and case are not that one's.
-    pub fn emulate(&self, dialect: &Dialect) {
+    pub fn emulate(&mut self, dialect: &Dialect) {
+        let slave = self
+            .for_command()
+            .map(|it| Tty::from_fd(it.into(), String::new()));
+        self.emulation = slave
+            .ok()
+            .and_then(|it| Role::Emulated.claim(&it, false).ok());
         self.set_utf8(dialect.is_utf8());
         if let (Some(master), Some(mut own)) = (self.master(), self.termios()) {
             own.special_codes[SpecialCodeIndex::VERASE] = dialect.erase();
