@@ -180,19 +180,20 @@ class Relay(Adapter):
             write_all(self.device, b"\x11")
             self.assertEqual((read_exactly(self.device, len(TEXT)), relay.wait(PATIENCE)), (TEXT, 0))
 
-    def test_a_screen_stops_at_xoff_and_then_shows_only_the_latest_over_the_module(self):
+    def test_a_screen_holds_its_program_at_xoff_and_then_skips_its_flood_over_the_module(self):
         run("glsstty", "-F", ACM, "koi8-r")
-        # Only the answer to a query shows that the screen has had all, and not just its pty.
-        script = r"printf '>'; head -c1 >/dev/null; seq 5000; printf 'Z\né\033[5n'; head -c4 >/tmp/answer; head -c1"
+        script = r"printf '>'; head -c1 >/dev/null; touch /tmp/begun; seq 50000; touch /tmp/ended; printf 'Z\né'; cat"
         words = ["glsrun", "-F", ACM, "--as", "xterm", "vt220", "--", "sh", "-c", f"stty -icanon -echo; {script}"]
         self.addCleanup(self.enterContext(subprocess.Popen(words)).kill)
         self.read_until(b">")
         write_all(self.device, b"\x13.")
-        wait_until(lambda: os.path.exists("/tmp/answer") and os.path.getsize("/tmp/answer"), "the screen has all")
+        wait_until(lambda: os.path.exists("/tmp/begun"), "the program has begun")
         self.assert_quiet()
+        time.sleep(2)
+        self.assertFalse(os.path.exists("/tmp/ended"))
         write_all(self.device, b"\x11")
-        # A stroke from before the stop may have left digits that are reused, so the last rows are known by letters.
-        self.assertLess(len(self.read_until(b"\xe9", b"Z")), 400)
+        # A stroke from before may have left digits that are reused, so the last rows are known by letters.
+        self.assertLess(len(self.read_until(b"\xe9", b"Z", b"skipped")), 20_000)
 
     def read_until(self, *wanted):
         got = b""

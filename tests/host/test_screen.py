@@ -55,8 +55,8 @@ class RealPrograms(Session):
 
 class Sessions(Session):
     def test_the_command_is_told_of_an_xterm_and_its_status_is_kept(self):
-        script = "echo $TERM $(stty size) $(locale charmap) $NO_COLOR; exit 7"
-        self.start(f"LANG=C {AS} vt52 -- sh -c '{script}'")
+        script = "echo $TERM $(stty size) $(locale charmap) $NO_COLOR$XTERM_VERSION$TMUX; exit 7"
+        self.start(f"LANG=C XTERM_VERSION=1 TMUX=1 {AS} vt52 -- sh -c '{script}'")
         self.assertEqual(
             (self.until(None).partition(CLEAR)[2], self.process.wait()), (b"xterm-256color 24 80 UTF-8\r\n", 7)
         )
@@ -64,15 +64,81 @@ class Sessions(Session):
     def test_what_cannot_have_a_screen_is_refused_with_the_cause(self):
         for words, cause in (
             ("dumb", "cannot address its cursor"),
-            ("--system koi8-r vt100", "--system"),
+            ("--system nothing vt100", "nothing"),
             ("escpos", "keyboard"),
         ):
             self.assertRegex(self.text(f"{AS} {words} -- true; echo $?"), f"{cause}.*\n1\n")
+        for words, cause in (
+            ("--as tty33", "tty33: that type cannot address its cursor"),
+            ("--as wy61", "wy61: terminfo does not know"),
+            ("--system wy60 utf-8", "`--as wy60`"),
+            ("--keys arrows vt220", "--keys is for --as"),
+        ):
+            self.assertRegex(self.text(f"glsrun {words} -- true; echo $?"), f"{cause}.*\n1\n")
 
     def test_a_flood_is_skipped_and_the_terminal_is_left_plain(self):
-        wire = self.wire(rf"{AS} -s 115200 vt220 -- sh -c 'seq 9999; printf \"\033[?25l\033[7m─\"'".replace('\\"', '"'))
+        wire = self.wire(rf"{AS} -s 19200 vt220 -- sh -c 'seq 9999; printf \"\033[?25l\033[7m─\"'".replace('\\"', '"'))
         self.assertLess(len(wire), 9999)
+        self.assertIn(b"lines skipped", wire)
         self.assertRegex(wire.rpartition(b"q")[2], rb"(?s)^(?=.*\x1b\(B)(?=.*\x1b\[(27)?m)(?=.*\x1b\[\?25h)")
+
+    def test_a_ptys_own_speed_counts_unless_the_terminal_is_an_emulator(self):
+        for device, skips in ("vt52", True), ("--terminal xterm utf-8", False):
+            wire = self.wire(f"stty 9600; {AS} {device} -- seq 9999")
+            self.assertEqual((b"skipped" in wire, len(wire) < 9999), (skips, skips))
+
+    def test_hold_screen_holds_the_program_and_no_line_is_lost(self):
+        for options, count in ("vt220", 60_000), ("--flow none vt220", 60_000), ("-s 115200 vt220", 999_999):
+            script = f"echo ready; while [ ! -e go ]; do sleep 0.1; done; rm go; seq {count}; touch done"
+            self.start(f"{AS} -F $PORT {options} -- sh -c '{script}'")
+            self.until(b"ready")
+            os.write(self.master, b"\x13")
+            time.sleep(0.3)
+            (self.directory / "go").touch()
+            time.sleep(1.5)
+            self.assertFalse((self.directory / "done").exists())
+            os.write(self.master, b"\x11")
+            wire = self.until(None)
+            (self.directory / "done").unlink()
+            if count < 999_999:
+                numbers = re.findall(rb"\d+", re.sub(rb"\x1b\[[?;\d]*", b"", wire))
+                self.assertTrue(numbers == [b"%d" % it for it in range(1, count + 1)])
+
+    def test_an_interrupt_skips_the_lines_that_wait(self):
+        script = "trap 'echo prompt' INT; seq 1000 1600; sleep 99 & wait"
+        self.start(f'exec {AS} -s 9600 vt52 -- sh -c "$SCRIPT"', SCRIPT=script)
+        self.until(b"1030")
+        os.write(self.master, b"\x03")
+        self.assertLess(len(self.until(b"prompt")), 400)
+
+    def test_the_largest_screen_and_all_its_lines_take_less_than_32_megabytes(self):
+        cells = "".join(f"\x1b[38;5;{it % 256}m─" for it in range(500))
+        (self.directory / "lines").write_text(f"\x1b[?47h{cells * 250}\x1b[?47l{cells * 3000}" + "─\x1b[65535b" * 99)
+        self.start(f"stty rows 250 cols 500; exec {AS} vt220 -- sh -c 'cat lines; echo Z; sleep 99'")
+        while b"Z" not in os.read(self.master, 65536):
+            pass
+        os.write(self.master, b"\x1db")
+        self.until(b"q ends")
+        most = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{self.process.pid}/status").read_text())
+        self.assertLess(int(most[1]), 32_000)
+
+    def test_stty_gives_the_screen_its_size_and_clear_mends_the_terminal(self):
+        self.start(f"{AS} vt52 -- sh -c 'stty cols 20; printf %025d 0; read line; clear; printf %025d 0'")
+        self.assertIn(CLEAR + b"0" * 20 + b"\r\n00000", self.until(b"\n00000"))
+        os.write(self.master, b"\r")
+        self.assertIn(CLEAR + b"0" * 20, self.until(None))
+
+    def test_the_keys_can_start_as_controls(self):
+        for option, read in ("", b"1b 5b 41 7f"), ("--keys controls", b"0b 7f 61 62"), ("--keys arrows", b"41 1b"):
+            self.start(f"{AS} {option} wy60 -- sh -c 'stty raw -echo; echo ready; head -c4 | od -An -tx1'")
+            self.until(b"ready")
+            os.write(self.master, b"\x0b\x08ab")
+            self.assertIn(read, self.until(None))
+
+    def test_a_glsrun_within_takes_the_emulated_terminal_for_its_own(self):
+        (self.directory / "form").write_bytes(b"\x1b=%(\xc4\xc1")
+        wire = self.wire(f"{AS} --terminal vt52 koi8-r -- glsrun --as wy60 --system koi8-r -- cat form")
+        self.assertIn(b"\x1bY%(\xc4\xc1", wire)
 
     def test_an_idle_screen_costs_no_wake_up(self):
         self.start(f"exec {AS} -s 9600 vt52 -- sh -c 'echo ready; exec sleep 99'")

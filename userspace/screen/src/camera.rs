@@ -10,7 +10,8 @@ use crate::glyphs::Glyphs;
 use crate::page::{Frame, Page};
 use crate::pen::{nearest, Pen};
 use crate::picture::{Cell, Picture, Row};
-use crate::style::{self, Colour, HIDDEN, REVERSE};
+use crate::pointer::Pointer;
+use crate::style::{self, HIDDEN, REVERSE};
 use crate::terminal::Terminal;
 
 /// All that decides how a cell looks.
@@ -36,9 +37,7 @@ impl<'a> Lens<'a> {
 pub(crate) struct Camera {
     pub(crate) glyphs: Glyphs,
     base: Ground,
-    /// The bars of the last picture, and the one that was taken for the selection.
-    bars: Vec<[usize; 2]>,
-    selection: Option<[usize; 2]>,
+    pointer: Pointer,
 }
 
 impl Camera {
@@ -56,8 +55,9 @@ impl Camera {
         shown.resize(height, vec![Cell::BLANK; width]);
 
         let cannot_mark = lens.terminal.attributes == 0 && lens.colours == 0;
-        let selection = cannot_mark.then(|| self.find_selection(&rows, lens));
-        let selection = selection.flatten().filter(|_| !frame.shows_cursor);
+        let selection =
+            cannot_mark.then(|| self.pointer.follow(frame, self.base, &lens.page.palette));
+        let selection = selection.flatten();
         let [row, column] = selection.unwrap_or(frame.cursor);
         Picture {
             rows: shown,
@@ -181,38 +181,6 @@ impl Camera {
             }
             at += 1;
         }
-    }
-
-    /// Returns the start of the bar that appeared last. A bar is unlike the rows above and below it.
-    fn find_selection(&mut self, rows: &[&[style::Cell]], lens: &Lens<'_>) -> Option<[usize; 2]> {
-        let ground = |colour: Colour| lens.page.palette.shade(colour).map(|it| it.1);
-        let look = |row: usize, column: usize| {
-            let style = rows.get(row)?.get(column)?.style;
-            let look = (ground(style.background).or(self.base), style.has(REVERSE));
-            Some(look).filter(|&it| it != (self.base, false))
-        };
-        let mut bars = Vec::new();
-        for (row, cells) in rows.iter().enumerate() {
-            let starts = (0..cells.len()).filter(|&column| {
-                let own = look(row, column);
-                let (above, left) = (row.wrapping_sub(1), column.wrapping_sub(1));
-                let others = [[above, column], [row + 1, column], [row, left]];
-                own.is_some() && others.iter().all(|it| own != look(it[0], it[1]))
-            });
-            bars.extend(starts.map(|column| [row, column]));
-        }
-        // Titles and lists of keys are at the edges.
-        let is_inner = |it: &[usize; 2]| it[0] > 0 && it[0] + 1 < rows.len();
-        let new = bars
-            .iter()
-            .filter(|it| self.bars.binary_search(it).is_err());
-        let kept = self.selection.filter(|it| bars.contains(it));
-        let new = new.copied().filter(|it| kept.is_none() || is_inner(it));
-        self.selection = (new.max_by_key(|it| (is_inner(it), it[0], usize::MAX - it[1])))
-            .or(kept)
-            .or(bars.iter().copied().max_by_key(is_inner));
-        self.bars = bars;
-        self.selection
     }
 }
 

@@ -4,6 +4,7 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::rc::Rc;
 
 use gls_core::translate::Codec;
 use gls_terminfo::commands::Family;
@@ -28,13 +29,13 @@ const SCO_FUNCTIONS: &str = "MNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz@[\\]^_`{";
 type Keys = HashMap<String, Vec<u8>>;
 
 /// A type of terminal that programs can be given: its commands, keys, name, size and code set.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Dialect {
     pub(crate) term: String,
     /// Its rows and columns. An xterm has any.
     pub(crate) size: Option<[usize; 2]>,
     pub(crate) family: Option<Family>,
-    pub(crate) rules: Rules,
+    pub(crate) rules: Rc<Rules>,
     /// What is not among the rules is up to the xterm.
     pub(crate) is_ansi: bool,
     pub(crate) c1_controls: Range<u8>,
@@ -164,7 +165,7 @@ impl Dialect {
                 term: "scoansi".into(),
                 size: Some([25, 80]),
                 family: Some(Family::Sco),
-                rules: Rules::new(None, Some(Family::Sco)),
+                rules: Rules::new(None, Some(Family::Sco)).into(),
                 has_key_modes: false,
                 has_fonts: true,
                 wraps_at_once: true,
@@ -186,6 +187,8 @@ impl Dialect {
             _ if is_pc => Some("cp437"),
             Some("vt220") => Some("dec-mcs"),
             Some("vt320" | "vt420") => Some("iso-8859-1"),
+            // In a UTF-8 locale, curses would take such a line's code for a letter.
+            _ if dialect.lines.keys().any(|it| !it.is_ascii()) => Some("iso-8859-1"),
             _ => None,
         };
         let code_set = code_set.or(own).filter(|&it| it != "utf-8");
@@ -232,7 +235,7 @@ impl Dialect {
             term: entry.name().into(),
             size: Some(size),
             family,
-            rules,
+            rules: rules.into(),
             is_ansi,
             c1_controls: if is_eight_bit || is_decs {
                 0x80..0xa0

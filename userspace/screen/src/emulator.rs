@@ -35,11 +35,11 @@ pub(crate) struct Emulator {
 }
 
 impl Emulator {
-    pub(crate) fn new(mut dialect: Dialect, size: [usize; 2]) -> Self {
+    pub(crate) fn new(dialect: Dialect, size: [usize; 2]) -> Self {
         let is_other = |byte| dialect.rules.may_start(byte) || dialect.c1_controls.contains(&byte);
         Self {
             is_only_text: std::array::from_fn(|it| is_text(it as u8) && !is_other(it as u8)),
-            decoder: Decoder::new(std::mem::take(&mut dialect.rules)),
+            decoder: Decoder::new(dialect.rules.clone()),
             ansi: Ansi::default(),
             text: Text::new(dialect.code_set),
             held: Vec::new(),

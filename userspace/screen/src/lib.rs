@@ -31,6 +31,7 @@ mod page;
 mod painter;
 mod pen;
 mod picture;
+mod pointer;
 mod screen;
 mod style;
 mod terminal;

@@ -6,6 +6,7 @@
 //! at once, since no more may come, and the longer then as well.
 
 use std::mem::take;
+use std::rc::Rc;
 
 use super::rules::{Rule, Rules};
 use super::{is_text, Machine};
@@ -14,7 +15,7 @@ use super::{is_text, Machine};
 const MAX_TAIL: usize = 256;
 
 pub(super) struct Decoder {
-    rules: Rules,
+    rules: Rc<Rules>,
     held: Vec<u8>,
     /// The longest command that `held` starts with, its length, and the cursor's place before it.
     found: Option<(Rule, usize, [usize; 2])>,
@@ -31,7 +32,7 @@ pub(super) struct Unknown {
 }
 
 impl Decoder {
-    pub(super) fn new(rules: Rules) -> Self {
+    pub(super) fn new(rules: Rc<Rules>) -> Self {
         Self {
             rules,
             held: Vec::new(),
@@ -64,7 +65,7 @@ impl Decoder {
                 machine.obey(&rule, &[]);
             }
             self.found = Some((rule, self.held.len(), place));
-        } else if byte == 0 && self.held.len() > 1 && self.found.is_none() {
+        } else if byte == 0 && !has_longer && self.held.len() > 1 && self.found.is_none() {
             // It is padding.
             self.held.pop();
             return Unknown::default();

@@ -144,10 +144,20 @@ impl Machine {
             _ => self.graphic(control).is_some() || self.dialect.has_picture(control),
         };
         let is_known = self.dialect.is_ansi || matches!(control, 0x07..=0x0a | b'\r');
-        if !is_picture && is_known {
-            self.xterm.execute(control);
+        match control {
+            _ if is_picture || !is_known => (),
+            0x08 => self.step_back(),
+            _ => self.xterm.execute(control),
         }
         !is_picture
+    }
+
+    pub(super) fn step_back(&mut self) {
+        let page = &mut self.xterm.page;
+        match self.dialect.wraps_back && page.column == 0 && page.row > 0 {
+            true => page.place(page.row - 1, page.width - 1),
+            false => self.xterm.execute(0x08),
+        }
     }
 
     /// Returns what a key sends, which is nothing if the type lacks it.

@@ -44,7 +44,7 @@ impl Machine {
 
     fn move_or_edit(&mut self, meaning: &str, [first, second]: [usize; 2]) -> bool {
         let (page, spares) = (&mut self.xterm.page, self.state.is_protecting);
-        let ([height, width], count) = (page.size(), first.max(1));
+        let (height, count) = (page.rows.len(), first.max(1));
         match meaning {
             "cup" => page.address(first, second),
             "hpa" => page.to_column(first),
@@ -53,10 +53,8 @@ impl Machine {
             "ll" => page.address(height - 1, 0),
             "cr" => page.carriage_return(),
             "nel" => page.new_line(),
-            "cub1" if self.dialect.wraps_back && page.column == 0 && page.row > 0 => {
-                page.place(page.row - 1, width - 1)
-            }
-            "cub1" | "cub" => page.left(count),
+            "cub1" => self.step_back(),
+            "cub" => page.left(count),
             "cuf1" | "cuf" => page.right(count),
             "up-around" if page.row == 0 => page.place(height - 1, page.column),
             "cuu1" | "cuu" | "up-around" => page.up(count),

@@ -93,8 +93,15 @@ impl Rules {
 
     fn add_entry(&mut self, entry: &Terminfo) {
         let is_ansi = entry.is_ansi();
+        let has_own_lines = entry
+            .lines()
+            .any(|(_, name, code)| name == b'q' && code != name)
+            && !entry.string("smacs").ends_with(b"m");
         let mut add = |name: &'static str, all: &mut dyn Iterator<Item = [usize; 2]>| {
-            let is_own = |it: &&Template| !is_ansi || !is_left_to_xterm(name, &expand(it, &[4, 6]));
+            let is_own_shift = matches!(name, "smacs" | "rmacs") && has_own_lines;
+            let is_own = |it: &&Template| {
+                !is_ansi || is_own_shift || !is_left_to_xterm(name, &expand(it, &[4, 6]))
+            };
             let Some(template) = entry.template(name).filter(is_own) else {
                 return;
             };

@@ -105,6 +105,14 @@ fn with_no_attributes_a_hidden_cursor_marks_the_selection() {
             assert_eq!(model.cursor(), [4 + at, 8], "{colours:?}");
         }
     }
-    model.feed(&bench.wire("\x1b[?25h"));
-    assert_eq!(model.cursor(), [19, 2]);
+    // A cursor that shows goes back as soon as the program moves it.
+    let moved = list(["44", "44", "46"], 0, 3) + "\x1b[20;4H";
+    for (text, place) in [
+        ("\x1b[?25h\x1b[C", [19, 3]),
+        (&moved, [7, 8]),
+        ("\x1b[C", [19, 4]),
+    ] {
+        model.feed(&bench.wire(text));
+        assert_eq!(model.cursor(), place);
+    }
 }
