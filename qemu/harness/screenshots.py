@@ -59,6 +59,14 @@ PROGRAMS = {
 }
 #: The same program without a screen and with one.
 ON_A_VT52 = {"btop": (), "btop-as-xterm": ("--as", "xterm")}
+#: An order form, as a program would send it to a Wyse 60.
+WYSE_FORM = (
+    "\x1b+\x1b=!\"\x1bG4 Order entry \x1bG0\x1b=\"\"\x1bH\x022" + ":" * 30 + "3"
+    "\x1b=#\"6\x1b=#A6\x1b=$\"6\x1b=$A6\x1b=%\"6\x1b=%A6\x1b=&\"1" + ":" * 30 + "5\x1bH\x03"
+    "\x1b)\x1b=#$Customer\x1b=$$Item\x1b=%$Quantity\x1b("
+    "\x1bG8\x1b=#.Acme Hardware     \x1b=$.Hinge, brass      \x1b=%.144   \x1bG0"
+    "\x1bz0Save\r\x1bz1Find\r\x1b&\x1b=%1"
+)
 IN_THE_MANUAL = ("vt220-btop", "vt220-mc", *(f"vt52-{name}" for name in ON_A_VT52))
 
 
@@ -155,6 +163,22 @@ def take_program(name: str, model: str, command: str, options: tuple[str, ...] =
     say(f"wrote {picture}")
 
 
+def take_form(picture: Path) -> None:
+    """The Wyse's form on an xterm: without gls, and beside that with it."""
+    with ExitStack() as cleanup:
+        halves = []
+        for way in (), (f"{BUILD}/target/release/glsrun", "--as", "wy60", "--"):
+            display = x11.display(cleanup, "-screen", "0", "388x188x24")
+            options = "-u8", "-fn", FONT, "-geometry", "80x24+0+0", "-b", "4", "-bg", "black", "-fg", "white"
+            program = *way, "sh", "-c", 'printf %s "$0"; sleep 9', WYSE_FORM
+            x11.start(cleanup, "xterm", "-display", display, *options, "-e", *program)
+            halves.append(f"<(xwd -display {display} -root -silent | xwdtopnm -quiet | pnmmargin -white 2)")
+        time.sleep(3)
+        pipeline = f"pnmcat -lr {' '.join(halves)} | pamdepth 255 | pnmtopng"
+        picture.write_bytes(subprocess.check_output(["bash", "-o", "pipefail", "-c", pipeline]))
+    say(f"wrote {picture}")
+
+
 def main() -> int:
     built = build("stock", commands_only=True)
     for name, (model, command) in PROGRAMS.items():
@@ -162,6 +186,7 @@ def main() -> int:
     for name, options in ON_A_VT52.items():
         take_program(name, "vt52", "btop", options)
     PICTURES.mkdir(exist_ok=True)
+    take_form(PICTURES / "wy60-form.png")
     without = take(built, "true", PICTURES / "vt220-without.png")
     with_gls = take(built, "glsstty vt220", PICTURES / "vt220-with.png")
     # xterm swallows some of what a real VT220 prints, so look at the bytes too.
