@@ -241,6 +241,7 @@ impl<'a> Codec<'a> {
 
     /// Returns the device byte that by itself, in the initial state, is read as `control`.
     /// On a scancode terminal, XON and XOFF are bytes that no key sends.
+    #[inline(never)]
     pub fn wire_control(&self, control: u8) -> Option<u8> {
         if self.is_scancode() {
             return scancode_flow(control);

@@ -217,6 +217,7 @@ impl Request<'_> {
         UserSlice::new(self.address, len).writer()
     }
 
+    #[inline(never)]
     fn reply(&self, bytes: &[u8]) -> Result {
         self.writer(bytes.len()).write_slice(bytes)
     }

@@ -93,6 +93,7 @@ impl<B: Buffer, P: Port> Session<'_, B, P> {
     }
 
     /// Returns the one byte that `c` is sent as. Any but a control is that byte already.
+    #[inline(never)]
     fn sent_byte(&self, c: u8) -> Option<u8> {
         let (Some(codec), ..0x20) = (self.output_codec(), c) else {
             return Some(c);

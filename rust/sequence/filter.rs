@@ -53,9 +53,7 @@ impl Filter {
     #[inline]
     pub(crate) fn monochrome(self, header: &Header) -> Option<Monochrome> {
         let applies = self.color(header) == Color::Mono && self.escapes(header) != Escapes::None;
-        applies.then(|| Monochrome {
-            has_off: !header.has(Header::RESET_ONLY),
-        })
+        applies.then(|| Monochrome::of(header))
     }
 
     /// Puts what the device is sent for a whole `sequence`, which may be nothing.
@@ -81,7 +79,7 @@ impl Filter {
             // The hardware ignores a marker that it does not know, and obeys the rest.
             Control(Some(_), ..) => escapes == Escapes::All || is_decs(sequence.form),
             Control(_, list, [], b'm') if is_mono && !list.ends_in_marker() => {
-                let has_off = !header.has(Header::RESET_ONLY);
+                let Monochrome { has_off } = Monochrome::of(header);
                 let selection =
                     Parameters(list.split(b';')).fold(Selection::default(), Selection::then);
                 return attributes.select(selection, sequence.introducer(), list, has_off, sink);
@@ -119,6 +117,12 @@ pub(crate) struct Monochrome {
 }
 
 impl Monochrome {
+    #[inline]
+    fn of(header: &Header) -> Self {
+        let has_off = !header.has(Header::RESET_ONLY);
+        Self { has_off }
+    }
+
     /// Does as [`Filter::review`] does if `text` starts with a plain SGR, and returns its length.
     #[inline(always)]
     pub(crate) fn review(

@@ -343,6 +343,13 @@ impl<'a> List<'a> {
         }
     }
 
+    /// Returns whether it has a first number, and that is zero.
+    #[inline]
+    pub(super) fn starts_with_zero(self) -> bool {
+        let first = self.0.iter().find(|&&byte| byte != b'0');
+        !self.0.is_empty() && !first.is_some_and(u8::is_ascii_digit)
+    }
+
     /// Returns whether a private marker has strayed to the end.
     #[inline]
     pub(super) fn ends_in_marker(self) -> bool {

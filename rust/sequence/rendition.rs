@@ -35,20 +35,18 @@ fn is_light(colour: u8) -> bool {
 /// Takes the kind and the numbers of a colour, and returns whether it is light or vivid.
 #[inline(always)]
 fn colour(fields: &mut Fields<'_>, has_colons: bool) -> bool {
-    let mut number = || Some(fields.next()?.value);
-    let (count, is_additive) = match number() {
-        Some(5) => return number().is_some_and(is_light),
+    let kind = fields.next().map_or(0, |field| field.value);
+    let count = match kind {
         // With colons, the number of a colour space may come first.
-        Some(2) => (3 + usize::from(has_colons), true),
-        Some(3) => (3, false),
-        Some(4) => (4, false),
-        _ => return false,
+        2 => 3 + u8::from(has_colons),
+        3 | 4 => kind,
+        _ => (kind == 5).into(),
     };
     let mut most = 0;
     for _ in 0..count {
-        most = most.max(number().unwrap_or(0));
+        most = most.max(fields.next().map_or(0, |field| field.value));
     }
-    most >= LIGHT && is_additive
+    kind == 2 && most >= LIGHT || kind == 5 && is_light(most)
 }
 
 impl<'a> Iterator for Parameters<'a> {
@@ -61,26 +59,22 @@ impl<'a> Iterator for Parameters<'a> {
 }
 
 impl<'a> Parameters<'a> {
-    /// Returns the next one, for the fast path. A copy of this takes two kilobytes.
+    /// Returns the next one, for the fast path.
     #[inline(always)]
     pub(super) fn next_inline(&mut self) -> Option<Parameter<'a>> {
         let field = self.0.next()?;
         Some(match (field.value, field.details) {
             (layer @ (38 | 48 | 58), details) => {
-                let is_light = match details {
-                    Some((_, details)) => colour(&mut details.split(b':'), true),
-                    None => colour(&mut self.0, false),
-                };
+                let mut own = details.map(|(_, list)| list.split(b':'));
+                let is_light = colour(own.as_mut().unwrap_or(&mut self.0), details.is_some());
                 match layer {
                     48 => Parameter::Background(is_light),
                     _ => Parameter::Foreground,
                 }
             }
             // A curly or dotted underline is an underline.
-            (4, Some((b':', style))) => match (style, style.split(b':').next()?.value) {
-                (List([_, ..]), 0) => Parameter::Plain(24, b"24"),
-                _ => Parameter::Plain(4, b"4"),
-            },
+            (4, Some((b':', style))) if style.starts_with_zero() => Parameter::Plain(24, b"24"),
+            (4, Some((b':', _))) => Parameter::Plain(4, b"4"),
             (value, _) => Parameter::Plain(value, field.text),
         })
     }

@@ -48,6 +48,7 @@ impl Request<'_> {
     }
 
     /// A table decides what other users' shells read, so changing the registry is privileged.
+    #[inline(never)]
     fn check_may_load(&self) -> Result {
         if !self.line.shared.anyone_may_load {
             task::check_administrator()?;
@@ -121,6 +122,7 @@ impl Request<'_> {
         self.reply(table.ok_or(ENXIO)?.as_bytes())
     }
 
+    #[inline(never)]
     fn read_codeid(&self) -> Result<CodeId> {
         self.expect_len(Name::SIZE)?;
         let codeid = Name::from_bytes(&self.reader(Name::SIZE).read()?).codeid();
