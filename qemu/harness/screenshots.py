@@ -61,8 +61,8 @@ PROGRAMS = {
 ON_A_VT52 = {"btop": (), "btop-as-xterm": ("--as", "xterm")}
 #: An order form, as a program would send it to a Wyse 60.
 WYSE_FORM = (
-    "\x1b+\x1b=!\"\x1bG4 Order entry \x1bG0\x1b=\"\"\x1bH\x022" + ":" * 30 + "3"
-    "\x1b=#\"6\x1b=#A6\x1b=$\"6\x1b=$A6\x1b=%\"6\x1b=%A6\x1b=&\"1" + ":" * 30 + "5\x1bH\x03"
+    '\x1b+\x1b=!"\x1bG4 Order entry \x1bG0\x1b=""\x1bH\x022' + ":" * 30 + "3"
+    '\x1b=#"6\x1b=#A6\x1b=$"6\x1b=$A6\x1b=%"6\x1b=%A6\x1b=&"1' + ":" * 30 + "5\x1bH\x03"
     "\x1b)\x1b=#$Customer\x1b=$$Item\x1b=%$Quantity\x1b("
     "\x1bG8\x1b=#.Acme Hardware     \x1b=$.Hinge, brass      \x1b=%.144   \x1bG0"
     "\x1bz0Save\r\x1bz1Find\r\x1b&\x1b=%1"

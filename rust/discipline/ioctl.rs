@@ -169,6 +169,7 @@ impl Request<'_> {
         result
     }
 
+    #[inline(never)]
     fn change_modes(&self, change: impl Fn(&mut Modes)) -> Result {
         self.change(|state, port, by| {
             state.change_modes(port, by, change);

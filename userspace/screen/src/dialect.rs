@@ -10,7 +10,7 @@ use gls_core::translate::Codec;
 use gls_terminfo::commands::Family;
 use gls_terminfo::Terminfo;
 
-use crate::emulator::{character, Rules};
+use crate::emulator::{decoded, Rules};
 use crate::keyboard::keys_of;
 use crate::style::Colour;
 
@@ -242,7 +242,7 @@ impl Dialect {
             } else {
                 0..0
             },
-            job_end: string("mc4"),
+            job_end: entry.expanded("mc4", &[]).unwrap_or(b"\x1b[4i".into()),
             keys: own_keys(entry),
             has_key_modes: is_ansi && contains(&string("smkx"), b"?1h") || is_decs,
             has_fonts: is_ansi && [&b"11m"[..], b"12m"].iter().any(|it| smacs.ends_with(it)),
@@ -286,14 +286,16 @@ impl Dialect {
 
     /// Returns whether the code set shows something for a control.
     pub(crate) fn has_picture(&self, control: u8) -> bool {
-        let shown = self.code_set.and_then(|it| character(&it, control));
+        let shown = self
+            .code_set
+            .and_then(|it| decoded(Some(it), &[control]).pop());
         shown.is_some_and(|it| !it.is_control() && it != char::REPLACEMENT_CHARACTER)
     }
 
     pub(crate) fn pc_character(&self, code: u8) -> char {
         let mut controls = PC_CONTROLS.0.bytes().zip(PC_CONTROLS.1.chars());
         let control = controls.find(|it| it.0 == code).map(|it| it.1);
-        let other = || character(&self.pc_font?, code);
+        let other = || decoded(self.pc_font, &[code]).pop();
         control.or_else(other).unwrap_or(' ')
     }
 }

@@ -15,7 +15,7 @@ use self::ansi::Ansi;
 use self::decoder::{Decoder, Unknown};
 pub(crate) use self::machine::Machine;
 pub(crate) use self::rules::Rules;
-pub(crate) use self::text::character;
+pub(crate) use self::text::decoded;
 use self::text::Text;
 use crate::keyboard::Press;
 use crate::xterm::Xterm;
@@ -70,9 +70,10 @@ impl Emulator {
         let (machine, is_pending) = (&mut self.machine, self.text.is_pending());
         if machine.xterm.signals.is_printing {
             self.print(first);
-        } else if self.ansi.is_open() && self.ansi.advance(first, machine) {
         } else if machine.is_c1(first) && !is_pending {
             self.write(&[ESC, first - 0x40], usize::MAX);
+        } else if self.ansi.is_open() && self.ansi.advance(first, machine) {
+            // It was part of that sequence.
         } else if self.decoder.takes(first) && !(is_pending && is_text(first)) {
             self.text.finish(machine);
             let Unknown { first, rest } = self.decoder.advance(first, machine);

@@ -19,6 +19,8 @@ pub(crate) struct Glyphs {
     by_text: HashMap<(char, String), u16>,
     by_code: HashMap<(Vec<u8>, usize), u16>,
     ascii: Vec<u16>,
+    /// So many would be back at once, if they were started afresh.
+    kept: usize,
 }
 
 /// Adds what the device is sent for `text` to `bytes`. With no text, that is the way back to its first shift.
@@ -33,7 +35,11 @@ pub(crate) fn encode(encoder: &mut Encoder, codec: &Codec<'_>, text: &str, bytes
 
 impl Glyphs {
     pub(crate) fn is_full(&self) -> bool {
-        self.by_text.len() >= MAX_GLYPHS
+        self.by_text.len() >= MAX_GLYPHS + self.kept
+    }
+
+    pub(crate) fn keep(&mut self) {
+        self.kept = self.by_text.len() + 1;
     }
 
     /// Returns a text for which the table sends `glyph`. In a national set, that for `[` may be `Ä`.

@@ -71,6 +71,10 @@ pub(crate) fn keys_of(entry: &Terminfo) -> Vec<(String, Vec<u8>)> {
     if entry.string("kf1") == b"\x01@\r" && !keys.iter().any(|it| it.0 == "kF1") {
         keys.extend((1..=16).map(|it| (format!("kF{it}"), vec![1, b'_' + it, b'\r'])));
     }
+    if entry.string("kf1") == b"\x01@\r" {
+        // No entry lists all of their keys for clearing and inserting either.
+        keys.extend(b"TtYyqr".map(|it| ("kother".into(), vec![ESC, it])));
+    }
     let has_shifted = keys.iter().any(|it| it.0 == "kF1");
     for (name, _) in &mut keys {
         let alias = ALIASES

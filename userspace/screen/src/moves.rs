@@ -159,8 +159,9 @@ impl Scroll {
 
     /// Returns the cheapest way to do it.
     pub(crate) fn plan<'a>(self, cursor: &Cursor<'a>, shown: &[Row]) -> Option<Cursor<'a>> {
+        let would_be_kept = self.is_up && self.top == 0 && cursor.terminal.has_scrollback;
         [
-            cursor.trying(|it| self.at_edge(it, shown)),
+            cursor.trying(|it| (!would_be_kept).then(|| self.at_edge(it, shown))?),
             self.by_lines(cursor),
         ]
         .into_iter()

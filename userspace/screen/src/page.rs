@@ -211,7 +211,8 @@ impl Page {
 
     /// Writes a character so many times. What a screenful more would scroll away is left out.
     pub(crate) fn repeat(&mut self, c: char, count: usize) {
-        let (most, across) = ((self.rows.len() + 1) * self.width, self.region[1].len());
+        let across = self.region[1].len();
+        let most = (self.rows.len() + 1) * across + self.width;
         let count = (count.checked_sub(most)).map_or(count, |more| most + more % across);
         match c.width() {
             Some(1) => self.print_run(count, |_| c),

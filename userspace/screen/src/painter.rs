@@ -45,6 +45,8 @@ struct Canvas {
     /// The terminal may show something else.
     is_distrusted: bool,
     hides_cursor: bool,
+    /// All that the terminal shows is the painter's work, and so is no loss.
+    is_own: bool,
     /// The picture wanted has yet to be searched for rows that have moved.
     is_new: bool,
     has_flowed: bool,
@@ -72,10 +74,15 @@ impl Painter {
     }
 
     pub(crate) fn forget(&mut self) {
-        let hides_cursor = self.canvas.hides_cursor;
+        let Canvas {
+            hides_cursor,
+            is_own,
+            ..
+        } = self.canvas;
         (self.canvas, self.state) = (
             Canvas {
                 hides_cursor,
+                is_own,
                 ..Canvas::default()
             },
             self.state.with_only_shift(),
@@ -88,7 +95,11 @@ impl Painter {
     }
 
     pub(crate) fn is_done(&self) -> bool {
-        self.canvas.is_done || self.canvas.wanted.rows.is_empty()
+        self.canvas.is_done || !self.has_picture()
+    }
+
+    pub(crate) fn has_picture(&self) -> bool {
+        !self.canvas.wanted.rows.is_empty()
     }
 
     /// Counts the rows at the start of the outflow that the terminal shows already.
@@ -157,6 +168,7 @@ impl Painter {
         }
         cursor.send_unshift();
         (self.state, *bytes) = (cursor.state, cursor.bytes);
+        self.canvas.is_own = false;
         self.forget();
     }
 }
@@ -210,12 +222,23 @@ impl Canvas {
         cursor.send_named("rmacs");
         self.hides_cursor.then(|| cursor.send_named("civis"));
         self.clear_from(cursor, 0);
-        self.is_new = true;
+        (self.is_new, self.is_own) = (true, true);
     }
 
     /// Returns the way to clear all from `row` on.
     fn clearing<'a>(&self, cursor: &Cursor<'a>, row: usize) -> Option<Cursor<'a>> {
         let (terminal, lines) = (cursor.terminal, self.shown.len() - row);
+        // A clearing from the very top might copy the screen into the scrollback.
+        if row == 0
+            && self.is_own
+            && terminal.has_scrollback
+            && terminal.has("ed")
+            && terminal.has("el")
+        {
+            let mut plan = self.clearing(cursor, 1)?;
+            plan.go(0, 0, &[]);
+            return plan.send_named("el").map(|()| plan);
+        }
         let whole = cursor.trying(|it| {
             it.prepare_to_erase(Cell::BLANK);
             it.prepare_to_jump();

@@ -3,8 +3,11 @@
 //! Marking a program's selection with the cursor, on a terminal that has nothing else for it.
 
 use crate::contrast::Ground;
-use crate::page::Frame;
+use crate::page::{Frame, Row};
 use crate::style::{Palette, REVERSE};
+
+/// So many cells tell whether a bar has moved over the text, or has scrolled with it.
+const WORD: usize = 16;
 
 type Place = [usize; 2];
 
@@ -14,6 +17,7 @@ pub(crate) struct Pointer {
     bars: Vec<Place>,
     selection: Option<Place>,
     cursor: Place,
+    rows: Vec<Row>,
     /// The selection has moved since the program's own cursor did.
     is_busier: bool,
 }
@@ -61,9 +65,17 @@ impl Pointer {
         .or(bars.iter().copied().max_by_key(is_inner));
 
         // A file manager keeps its cursor at a prompt while its bar goes up and down.
-        self.is_busier |= kept.is_none() && self.selection.as_ref().is_some_and(is_in_line);
+        let word = |rows: &[Row], [row, column]: Place| {
+            let cells = rows.get(row)?.iter().skip(column).take(WORD);
+            Some(cells.map(|it| it.c).collect::<String>())
+        };
+        let has_same_text = |it: Place| word(&self.rows, it) == word(&frame.rows, it);
+        let ends = last
+            .zip(self.selection)
+            .filter(|it| kept.is_none() && is_in_line(&it.1));
+        self.is_busier |= ends.is_some_and(|(from, to)| has_same_text(from) && has_same_text(to));
         self.is_busier &= std::mem::replace(&mut self.cursor, frame.cursor) == frame.cursor;
-        self.bars = bars;
+        (self.bars, self.rows) = (bars, frame.rows.clone());
         self.selection
             .filter(|_| !frame.shows_cursor || self.is_busier)
     }

@@ -168,6 +168,10 @@ impl Screen {
             Press::Choice(text) => self.note = Some(Note::beside(text)),
             Press::Help => self.view = View::Help,
             Press::LookBack => self.view = self.view.after(&press, page, rows),
+            Press::Text('\x03') => {
+                self.close_view();
+                return self.emulator.type_in(&press, &mut self.typed);
+            }
             _ if self.view != View::Live => self.view = self.view.after(&press, page, rows),
             _ => return self.emulator.type_in(&press, &mut self.typed),
         }
@@ -230,7 +234,10 @@ impl Screen {
         if self.camera.glyphs.is_full() {
             self.repaint();
         }
-        if self.has_news() {
+        if !self.painter.has_picture() {
+            self.look(codec);
+            self.camera.glyphs.keep();
+        } else if self.has_news() {
             self.look(codec);
         }
         let signals = &mut self.emulator.xterm_mut().signals;

@@ -72,6 +72,8 @@ pub(crate) struct Terminal {
     pub(crate) reverses_by_standout: bool,
     pub(crate) colours: u32,
     pub(crate) has_tabs: bool,
+    /// It keeps what scrolls off its top, and some keep what is cleared from there.
+    pub(crate) has_scrollback: bool,
     /// The names of the strings that move right by one and by many.
     pub(crate) rightwards: [&'static str; 2],
 }
@@ -131,6 +133,7 @@ impl Terminal {
                 count @ ..=256 => count,
                 _ => 8,
             },
+            has_scrollback: entry.is_emulator(),
             has_tabs: number("it") == 8 && !flag("xt"),
             rightwards: match entry.string("cuf1") {
                 // A blank that moves the cursor would erase.
@@ -208,11 +211,13 @@ impl Terminal {
         self.affecting(name, parameters, 1)
     }
 
-    /// Returns the parts of the visual bell before and after its pause.
+    /// Returns the parts of the visual bell before and after its pause, if they turn reverse video
+    /// on and off. A Wyse's turn the screen off and on.
     pub(crate) fn flash(&self) -> Option<[Vec<u8>; 2]> {
         let bytes = self.entry.template("flash")?.expand(&[], |_| (0, 1)).bytes;
         let mut parts = bytes.splitn(2, |&it| it == 0).map(<[u8]>::to_vec);
-        Some([parts.next()?, parts.next().unwrap_or_default()])
+        let on = parts.next().filter(|it| it.ends_with(b"?5h"))?;
+        Some([on, parts.next().unwrap_or_default()])
     }
 
     /// Returns the shorter of `one`, so many times, and `many` with that count.

@@ -8,7 +8,10 @@
 //! Sources: Kermit 95's ckowys.c, ckotvi.c and ckoco3.c, gutschke's wy60, MAME's WY-50, the Kaypro's
 //! and the H19's ROM listings, EmuTOS's vt52.c, MS-DOS 4.0's ANSI.ASM and Synchronet's cterm.adoc.
 
-use Tail::{Answer, Bytes, Enclosed, Until};
+use Tail::{Among, Answer, Before, Bytes, Enclosed, Until};
+
+/// No terminal has room for a longer one.
+const MAX_TEXT: usize = 1024;
 
 /// What follows the start of a command.
 #[derive(Clone, PartialEq)]
@@ -17,6 +20,10 @@ pub enum Tail {
     Bytes(usize),
     /// A text, up to these bytes.
     Until(Vec<u8>),
+    /// Some of these characters, and then this byte.
+    Among(&'static str, u8),
+    /// A text, up to a command that is ESC and one of these.
+    Before(&'static [u8]),
     /// An argument, and then a text between two like bytes.
     Enclosed,
     /// The rest of a control sequence.
@@ -31,11 +38,22 @@ impl Tail {
         matches!(self, Bytes(0) | Answer(_))
     }
 
+    /// Returns whether `bytes`, which are not the whole of it, show that the command was a stray one.
+    pub fn is_broken(&self, bytes: &[u8]) -> bool {
+        match (self, bytes) {
+            (Among(all, _), [.., last]) if !all.as_bytes().contains(last) => true,
+            (Bytes(_), _) => false,
+            _ => bytes.ends_with(b"\r\n") || bytes.len() >= MAX_TEXT,
+        }
+    }
+
     /// Returns `bytes` without what ends them, if they are the whole of it.
     pub fn arguments<'a>(&self, bytes: &'a [u8]) -> Option<&'a [u8]> {
         match (self, bytes) {
             (Bytes(count), _) => (bytes.len() == *count).then_some(bytes),
             (Until(end), _) => bytes.strip_suffix(&end[..]),
+            (Among(_, end), [text @ .., last]) if last == end => Some(text),
+            (Before(lasts), [text @ .., 0x1b, last]) if lasts.contains(last) => Some(text),
             (Enclosed, [_, first, .., last]) if first == last => Some(&bytes[..bytes.len() - 1]),
             (Self::Final, [.., 0x40..=0xff]) | (Answer(_), []) => Some(bytes),
             _ => None,
@@ -49,27 +67,33 @@ impl Tail {
 pub enum Family {
     Wyse50,
     Wyse60,
-    /// The 925 and those after it.
-    TeleVideo,
+    TeleVideo925,
+    TeleVideo950,
     Kaypro,
     Vt52,
     H19,
     AtariSt,
     AnsiSys,
     Sco,
+    Linux,
 }
 
 /// Each family, and its types, with any suffix that marks a mode.
-const FAMILIES: [(Family, &str); 9] = [
+const FAMILIES: [(Family, &str); 11] = [
     (Family::Wyse50, "wy50 wy350"),
     (Family::Wyse60, "wy60 wy120 wy160 wy325 wy99gt"),
-    (Family::TeleVideo, "tvi925 tvi950 tvi955"),
+    (Family::TeleVideo925, "tvi925"),
+    (Family::TeleVideo950, "tvi950 tvi955"),
     (Family::Kaypro, "kaypro"),
     (Family::Vt52, "vt52"),
     (Family::H19, "h19 h19k"),
     (Family::AtariSt, "st52 at tw52"),
     (Family::AnsiSys, "ansi.sys ansi.sysk nansi.sys nansi.sysk"),
     (Family::Sco, "scoansi"),
+    (
+        Family::Linux,
+        "linux linux2.2 linux2.6 linux2.6.26 linux3.0",
+    ),
 ];
 
 /// A meaning, how its commands start, the bytes of which one comes next, and what follows that.
@@ -77,6 +101,7 @@ type Commands = (&'static str, &'static str, &'static str, Tail);
 
 const NONE: Tail = Bytes(0);
 const E: &str = "\x1b";
+const MUSIC: &str = "ABCDEFGLMNOPSTabcdefglmnopst0123456789.-+#<> ";
 
 fn until(end: &str) -> Tail {
     Until(end.into())
@@ -122,7 +147,9 @@ fn wyse() -> Vec<Commands> {
         ("fill", E, ".", Bytes(1)),
         ("home", E, "{", NONE),
         ("tbc", E, "0", NONE),
-        ("decimal-address", E, "a", until("C")),
+        ("no-scroll", E, "N", NONE),
+        ("scroll", E, "O", NONE),
+        ("decimal-address", E, "a", Among("0123456789R", b'C')),
         ("answer", E, "b", Answer("%i%p1%dR%p2%dC")),
         ("graphics", "\x1bH", "\x02", NONE),
         ("rmacs", "\x1bH", "\x03", NONE),
@@ -201,6 +228,10 @@ fn televideo() -> Vec<Commands> {
     ]
 }
 
+fn televideo_925() -> Vec<Commands> {
+    vec![("answer", E, "M", Answer("TVS 925 REV.I\r"))]
+}
+
 fn kaypro() -> Vec<Commands> {
     vec![
         ("address", E, "=", Bytes(2)),
@@ -254,8 +285,8 @@ fn h19() -> Vec<Commands> {
         ("civis", "\x1bx", "5", NONE),
         ("cnorm", "\x1by", "5", NONE),
         ("answer", E, "n", Answer("\x1bY%p1%' '%+%c%p2%' '%+%c")),
-        // Programs save the cursor, address the 25th line, and restore the cursor.
-        ("line-25", "\x1bY", "8", until("\x1bk")),
+        // Programs address the 25th line, and then restore the cursor or address another.
+        ("line-25", "\x1bY", "8", Before(b"kY")),
         ("", E, "xyr", Bytes(1)),
     ]
 }
@@ -263,6 +294,8 @@ fn h19() -> Vec<Commands> {
 fn atari_st() -> Vec<Commands> {
     vec![
         ("erase-above", E, "d", NONE),
+        ("clear-row", E, "l", NONE),
+        ("ind", "", "\x0b\x0c", NONE),
         ("cnorm", E, "e", NONE),
         ("civis", E, "f", NONE),
         ("ink", E, "b", Bytes(1)),
@@ -274,13 +307,21 @@ fn ansi_sys() -> Vec<Commands> {
     vec![
         ("clear", "", "\x0c", NONE),
         // A board's music. In the driver itself these are nothing.
-        ("", "\x1b[", "N|", until("\x0e")),
-        ("", "\x1b[M", "FBNLS", until("\x0e")),
+        ("", "\x1b[", "MN|", Among(MUSIC, 0x0e)),
     ]
 }
 
 fn sco() -> Vec<Commands> {
-    vec![("clear", "", "\x0c", NONE), ("sco-key", E, "Q", Enclosed)]
+    vec![
+        ("clear", "", "\x0c", NONE),
+        ("no-margins", E, "m", NONE),
+        ("sco-key", E, "Q", Enclosed),
+    ]
+}
+
+/// Its commands for the palette start as strings do, and have no end.
+fn linux() -> Vec<Commands> {
+    vec![("", "\x1b]", "R", NONE), ("", "\x1b]", "P", Bytes(7))]
 }
 
 impl Family {
@@ -300,13 +341,15 @@ impl Family {
         let lists: &[fn() -> Vec<Commands>] = match self {
             Self::Wyse50 => &[wyse_50, wyse, forms],
             Self::Wyse60 => &[wyse_60, wyse, forms],
-            Self::TeleVideo => &[televideo, forms],
+            Self::TeleVideo925 => &[televideo_925, televideo, forms],
+            Self::TeleVideo950 => &[televideo, forms],
             Self::Kaypro => &[kaypro],
             Self::Vt52 => &[vt52],
             Self::H19 => &[h19, vt52_editing, vt52],
             Self::AtariSt => &[atari_st, vt52_editing, vt52],
             Self::AnsiSys => &[ansi_sys],
             Self::Sco => &[sco],
+            Self::Linux => &[linux],
         };
         (lists.iter().flat_map(|it| it())).flat_map(|(meaning, start, lasts, tail)| {
             let starts = lasts
@@ -322,7 +365,7 @@ impl Family {
     pub fn graphics(self) -> impl Iterator<Item = (u8, char)> {
         let (first, characters) = match self {
             Self::Wyse50 | Self::Wyse60 => (b'0', "┬└┌┐├┘│█┼┤─▒═┴║░"),
-            Self::TeleVideo => (b'A', "╰╭╮╯└┌┐┘┼│─┤├┬┴"),
+            Self::TeleVideo950 => (b'A', "╰╭╮╯└┌┐┘┼│─┤├┬┴"),
             Self::H19 => (b'^', "●◥│─┼┐┘└┌±→▒÷↓▗▖▘▝▀▐◤┬┤┴├╳╱╲⎺⎽▏▕¶"),
             _ => (0, ""),
         };

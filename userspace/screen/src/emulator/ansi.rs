@@ -2,6 +2,7 @@
 
 //! ECMA-48's sequences and strings. The parser is given only those, so it can swallow no text.
 
+use gls_terminfo::commands::Family;
 use vte::{Params, Parser, Perform};
 
 use super::{Machine, ESC};
@@ -12,6 +13,8 @@ const MAX_LEN: usize = 1024;
 const BEL: u8 = 0x07;
 const CAN: u8 = 0x18;
 const SUB: u8 = 0x1a;
+/// The kind of a control sequence while it is within quotes.
+const QUOTED: u8 = 0xff;
 
 #[derive(Default)]
 pub(super) struct Ansi {
@@ -51,15 +54,20 @@ impl Ansi {
     #[inline]
     pub(super) fn advance(&mut self, byte: u8, machine: &mut Machine) -> bool {
         let (len, kind) = self.open.unwrap_or_default();
-        let is_string = matches!(kind, b'P' | b'X' | b']'..=b'_');
+        let is_string = matches!(kind, b'P' | b'X' | b']'..=b'_' | QUOTED);
         match byte {
             ESC => self.open(machine),
             // A stray string costs a line at most, and a stray ESC no letter of another alphabet.
             b'\n' | 0x80.. if is_string == (byte == b'\n') => return self.cancel(machine),
-            BEL if is_string && kind != b']' => _ = self.cancel(machine),
-            0x80.. => (),
-            0x20.. if is_string && len >= MAX_LEN => (),
             CAN | SUB => _ = self.cancel(machine),
+            BEL if is_string && kind != b']' => _ = self.cancel(machine),
+            0x7f.. => (),
+            // ANSI.SYS takes a quoted text among the parameters.
+            b'"' if kind == b'[' && machine.dialect.family == Some(Family::AnsiSys) => {
+                self.open = Some((len, QUOTED))
+            }
+            _ if kind == QUOTED => self.open = Some((len, if byte == b'"' { b'[' } else { kind })),
+            0x20.. if is_string && len >= MAX_LEN => (),
             _ => {
                 // The parser does not tell when a malformed sequence ends.
                 let is_last = kind == b'[' && matches!(byte, 0x40..0x7f);

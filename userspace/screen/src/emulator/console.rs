@@ -55,8 +55,8 @@ impl Machine {
         match (sequence.marks, sequence.last, sequence.number(0)) {
             ([], b'J', 2) => page.clear(),
             (b"=", b'h' | b'l', 7) => page.wraps = sequence.last == b'h',
-            // The others are modes of video, and setting one clears the screen.
-            (b"=", b'h' | b'l', _) => page.clear(),
+            // These are modes of video, and setting one clears the screen.
+            (b"=", b'h' | b'l', ..7 | 13..=19) => page.clear(),
             // Only the place is saved, and art counts on its colours staying.
             ([], b'u', _) => {
                 let style = page.style;
@@ -86,7 +86,9 @@ impl Machine {
                 let c = c.unwrap_or(self.dialect.pc_character(code as u8));
                 self.xterm.page.repeat(c, count.into());
             }
-            (b"=", b'g', &[code, ..]) => self.print(self.dialect.pc_character(code as u8)),
+            (b"=", b'g', &[code, ..]) | ([], b'g', &[code @ 4..=255]) => {
+                self.print(self.dialect.pc_character(code as u8))
+            }
             ([], b'r', [_, _, _, ..]) => {
                 page.remove_margins();
                 page.set_margins(0, sequence.place(0), sequence.end(1));

@@ -8,11 +8,10 @@
 use std::mem::take;
 use std::rc::Rc;
 
+use gls_terminfo::commands::Tail;
+
 use super::rules::{Rule, Rules};
 use super::{is_text, Machine};
-
-/// A command whose text has not ended after so many bytes was a stray one.
-const MAX_TAIL: usize = 256;
 
 pub(super) struct Decoder {
     rules: Rc<Rules>,
@@ -49,8 +48,7 @@ impl Decoder {
     pub(super) fn advance(&mut self, byte: u8, machine: &mut Machine) -> Unknown {
         self.held.push(byte);
         if self.is_in_tail {
-            self.follow_tail(machine);
-            return Unknown::default();
+            return self.follow_tail(machine);
         }
         let (own, has_longer) = self.rules.find(&self.held);
         if let Some(rule) = own.cloned() {
@@ -99,19 +97,26 @@ impl Decoder {
         Unknown { first, rest }
     }
 
-    fn follow_tail(&mut self, machine: &mut Machine) {
+    fn follow_tail(&mut self, machine: &mut Machine) -> Unknown {
         let Some((rule, len, _)) = &self.found else {
-            return;
+            return Unknown::default();
         };
-        let tail = &self.held[*len..];
-        match rule.tail.arguments(tail) {
-            Some(text) if matches!(rule.meaning, "tsl" | "line-25") => {
-                machine.obey(rule, &self.rules.text_of(text))
+        let (tail, end) = (&self.held[*len..], self.held.len());
+        let (first, taken) = match (rule.tail.arguments(tail), &rule.tail) {
+            (Some(arguments), kind) => {
+                match rule.meaning {
+                    "tsl" | "line-25" => machine.obey(rule, &self.rules.text_of(arguments)),
+                    _ => machine.obey(rule, arguments),
+                }
+                (None, end - 2 * usize::from(matches!(kind, Tail::Before(_))))
             }
-            Some(arguments) => machine.obey(rule, arguments),
-            None if tail.len() < MAX_TAIL => return,
-            None => (),
-        }
-        (self.held, self.found, self.is_in_tail) = Default::default();
+            _ if !rule.tail.is_broken(tail) => return Unknown::default(),
+            // It may be one of ECMA-48's after all, and what followed it is text.
+            _ if machine.dialect.is_ansi => (Some(self.held[0]), 1),
+            _ => (None, *len),
+        };
+        (self.found, self.is_in_tail) = (None, false);
+        let rest = take(&mut self.held).split_off(taken);
+        Unknown { first, rest }
     }
 }

@@ -34,6 +34,8 @@ pub(super) struct State {
     pub(super) saved: [usize; 2],
     /// Text and the cursor keep out of protected cells.
     pub(super) is_protecting: bool,
+    /// The screen does not scroll.
+    pub(super) is_locked: bool,
     /// What protected cells look like, if not dim.
     pub(super) protected_look: Option<u16>,
     pub(super) status: String,
@@ -213,7 +215,9 @@ impl Machine {
     /// Shows a message on the status line, or for a moment where there is no room for that.
     pub(super) fn set_status(&mut self, text: String) {
         let has_room = self.room[0] > self.xterm.page.rows.len();
-        if !has_room && !text.is_empty() && text != self.state.status {
+        // A clock would hide the last row for good.
+        let words = |text: &str| text.replace(|c: char| c.is_ascii_digit(), "");
+        if !has_room && !text.is_empty() && words(&text) != words(&self.state.status) {
             self.note = Some(Note::beside(text.clone()));
         }
         self.state.status = text;

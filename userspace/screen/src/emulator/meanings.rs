@@ -5,6 +5,7 @@
 use gls_terminfo::commands::Tail;
 use gls_terminfo::Template;
 
+use super::decoded;
 use super::machine::{Font, Machine};
 use super::rules::Rule;
 use crate::page::Part;
@@ -35,7 +36,7 @@ impl Machine {
         {
             self.obey_model(rule, arguments);
         }
-        self.xterm.page.scrolls = !self.state.is_protecting;
+        self.xterm.page.scrolls = !self.state.is_protecting && !self.state.is_locked;
         // Or no program could step back over a label.
         if rule.meaning != "cub1" {
             self.leave_protected();
@@ -74,6 +75,12 @@ impl Machine {
             "el" => page.erase_row(Part::Rest, spares),
             "el1" => page.erase_row(Part::Start, spares),
             "erase-row" => page.erase_row(Part::All, spares),
+            "clear-row" => {
+                page.erase_row(Part::All, spares);
+                page.carriage_return();
+            }
+            "no-margins" => page.remove_margins(),
+            "no-scroll" | "scroll" => self.state.is_locked = meaning == "no-scroll",
             "ed" => page.erase_screen(Part::Rest, spares),
             "erase-above" => page.erase_screen(Part::Start, spares),
             "clear" => page.clear(),
@@ -101,7 +108,7 @@ impl Machine {
             "bel" => self.xterm.signals.rings = true,
             "flash" => self.xterm.signals.flashes = true,
             "mc0" => self.xterm.signals.prints_screen = true,
-            "mc5" => self.xterm.signals.is_printing = !self.dialect.job_end.is_empty(),
+            "mc5" => self.xterm.signals.is_printing = true,
             _ => return false,
         }
         true
@@ -175,7 +182,8 @@ impl Machine {
 
     fn obey_model(&mut self, rule: &Rule, arguments: &[u8]) {
         let (page, state) = (&mut self.xterm.page, &mut self.state);
-        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).replace(char::is_control, "");
+        let code_set = self.dialect.code_set;
+        let text = |bytes: &[u8]| decoded(code_set, bytes).replace(char::is_control, "");
         match (rule.meaning, arguments) {
             ("address", &[.., row, column]) => page.address(place(row), place(column)),
             ("vt52-address", &[row, column]) => {
@@ -218,17 +226,21 @@ impl Machine {
                 }
             }
             ("tsl", _) => self.set_status(text(arguments)),
-            ("line-25", _) => {
-                page.place(state.saved[0], state.saved[1]);
-                self.set_status(text(arguments.get(1..).unwrap_or_default()));
-            }
+            ("line-25", [_, status @ ..]) => self.set_status(text(status)),
             ("dsl", _) => state.status.clear(),
             ("pln", _) => self.set_label(rule.numbers[0], text(arguments)),
             ("pfx" | "pfkey", _) => self.define_key(rule.numbers[0], arguments.into()),
-            // Wyse's F1 is `@`, and with Shift a backquote.
-            ("wyse-key", [code @ (b'@'..=b'K' | b'`'..=b'k'), keys @ ..]) => {
-                let number = usize::from(code % 16) + 1 + 12 * usize::from(*code >= b'`');
-                self.define_key(number, keys.into());
+            // Wyse's F1 is `@`, and with Shift a backquote. Those after F12 are typed with Ctrl.
+            ("wyse-key", [code @ (b'@'..=b'O' | b'`'..=b'o'), keys @ ..]) => {
+                let (number, shift) = (usize::from(code % 16) + 1, usize::from(*code >= b'`'));
+                self.define_key(
+                    number + 12 * (shift + usize::from(number > 12)),
+                    keys.into(),
+                );
+            }
+            ("wyse-key", [code @ b'*'..=b'.', keys @ ..]) => {
+                let name = ["khome", "kcuu1", "kcud1", "kcub1", "kcuf1"][usize::from(code - b'*')];
+                self.define_named(name.into(), keys.into());
             }
             // TeleVideo's F1 is `1`, and with Shift `<`. The next byte says where the text goes.
             ("televideo-key", [code @ b'1'..=b'F', _, keys @ ..]) => {
@@ -265,9 +277,12 @@ impl Machine {
         }
     }
 
-    /// With no text, the key is as it was at first.
     fn define_key(&mut self, number: usize, text: Vec<u8>) {
-        let name = format!("kf{number}");
+        self.define_named(format!("kf{number}"), text);
+    }
+
+    /// With no text, the key is as it was at first.
+    fn define_named(&mut self, name: String, text: Vec<u8>) {
         match text.is_empty() {
             true => self.state.keys.remove(&name),
             false => self.state.keys.insert(name, text),

@@ -177,6 +177,8 @@ impl Rules {
         for (name, number) in keys.into_iter().flatten().chain(labels) {
             let bytes = entry.expanded(name, &[number, TEXT]).unwrap_or_default();
             let text = bytes.windows(digits.len()).rposition(|it| it == digits);
+            // ANSI.SYS's are left to the parser, which drops them: they are how a board plants a command.
+            let text = text.filter(|_| !bytes.ends_with(b"\"p"));
             let Some(at) = text.filter(|_| self.measure(&bytes) != Some(bytes.len())) else {
                 continue;
             };

@@ -28,11 +28,14 @@ impl Receiver for Finished {
     }
 }
 
-/// Returns the character that one byte is in a table.
-pub(crate) fn character(table: &Codec<'_>, byte: u8) -> Option<char> {
-    let mut room = [0; MAX_STEP];
-    let len = Decoder::default().decode(table, &[byte], &mut room).written;
-    std::str::from_utf8(&room[..len]).ok()?.chars().next()
+/// Returns a short text that is in a table's code set, or else in UTF-8.
+pub(crate) fn decoded(table: Option<Codec<'_>>, bytes: &[u8]) -> String {
+    let Some(table) = table else {
+        return String::from_utf8_lossy(bytes).into();
+    };
+    let mut room = vec![0; 4 * bytes.len() + MAX_STEP];
+    let len = Decoder::default().decode(&table, bytes, &mut room).written;
+    String::from_utf8_lossy(&room[..len]).into()
 }
 
 impl Text {

@@ -26,8 +26,8 @@ impl Bells {
         let was_on = replace(&mut self.is_flashing, is_on);
         match cursor.terminal.flash() {
             Some([on, off]) if was_on != is_on => cursor.send(Some(if is_on { on } else { off })),
-            Some(_) if !is_on => cursor.send_named("flash"),
-            None if flashes => cursor.send_named("bel"),
+            Some(_) if is_on => None,
+            _ if flashes => (cursor.send_named("flash")).or_else(|| cursor.send_named("bel")),
             _ => None,
         };
         cursor.arrive(None);
@@ -39,8 +39,19 @@ pub(super) fn print(signals: &mut Signals, cursor: &mut Cursor<'_>, budget: usiz
     take(&mut signals.prints_screen).then(|| cursor.send_named("mc0"));
     if !signals.job.is_empty() {
         cursor.send_named("mc5");
-        let len = signals.job.len().min(budget.max(PIECE));
-        cursor.bytes.extend(signals.job.drain(..len));
+        let piece = &signals.job[..signals.job.len().min(budget.max(PIECE))];
+        // What would end the job is cut in two, or left out if it is one byte.
+        let end = cursor
+            .terminal
+            .expansion("mc4", &[], 0)
+            .unwrap_or_default()
+            .bytes;
+        let early = piece.windows(end.len().max(1)).position(|it| it == end);
+        let len = early.map_or(piece.len(), |at| at + 1);
+        cursor
+            .bytes
+            .extend(&piece[..len - usize::from(early.is_some() && end.len() == 1)]);
+        signals.job.drain(..len);
         cursor.send_named("mc4");
     }
 }

@@ -128,6 +128,20 @@ fn what_programs_use_beyond_terminfo_is_obeyed_or_kept_from_showing() {
             b"old\x1b[2Jnew\x1b[MFT120CDE\x0e\x1b[0;59;\"dir\"p\x03",
             "0:new♥",
         ),
+        (
+            "ansi.sys",
+            b"\x1b[=255ha\x1b[\"q\";\"dir\";13pb\r\n\x1b[MName:",
+            "0:ab|1:Name:",
+        ),
+        (
+            "wy60",
+            b"\x1ba one\r\n\x1bzAtwo\r\nthree",
+            "0: one|1:Atwo|2:three",
+        ),
+        ("wy60", b"top\x1bN\x1b=7 \n\x1bO\x0c\x0c\x0c!", "0:top!"),
+        ("h19", b"\x1bY8 bar\x1bY! text", "1:text|24:bar"),
+        ("linux", b"\x1b]Ra\x1b]P1ff0000b", "0:ab"),
+        ("vt220", b"\x901;1|17/41\x9ctext", "0:text"),
         ("vt220", b"\xe9\x9b2C\x1b)0\x0eq\x0f", "0:é  ─"),
     ] {
         assert_eq!(Window::of(name, None).shows(bytes), wanted, "{name}");

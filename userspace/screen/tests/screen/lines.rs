@@ -154,6 +154,20 @@ fn the_last_ten_thousand_lines_can_be_looked_at() {
 }
 
 #[test]
+fn an_emulators_scrollback_gets_nothing_from_a_repaint_or_a_pager() {
+    let mut bench = Bench::of("xterm", "utf-8");
+    let mut wire = bench.wire(format!("\x1b[?1049h{}", numbered(23)));
+    wire.extend(bench.wire("line 23\r\n"));
+    bench.screen.repaint();
+    wire.extend(bench.wire(""));
+    let text = String::from_utf8(wire).unwrap();
+    assert!(
+        text.contains("\x1b[H\x1b[M") && !text.contains("[2J") && !text.contains("[H\x1b[J"),
+        "{text:?}"
+    );
+}
+
+#[test]
 fn only_what_leaves_the_top_of_the_main_screen_is_kept() {
     let mut session = Session::new("vt220", SIZE, 0);
     session.write(&format!("\x1b[?1049h{}\x1b[?1049l", numbered(30)));

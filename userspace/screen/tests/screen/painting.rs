@@ -76,7 +76,7 @@ fn paint_random_screens(types: &[(&'static str, &str, &str)]) {
                 let mut text = String::new();
                 for c in scribble(&mut rng, size, &[ASCII, &[own]].concat()).chars() {
                     // Alacritty erases a last cell that a wide character skips, and xterm does not.
-                    let skips = c > '\u{3000}' && wanted.cursor()[1] + 1 == size[1].into();
+                    let skips = c > '\u{3000}' && wanted.cursor()[1] + 1 == usize::from(size[1]);
                     let piece = format!("{}{c}", if skips { "\r\n" } else { "" });
                     wanted.feed(piece.as_bytes());
                     text += &piece;

@@ -2,6 +2,8 @@
 
 //! The xterm that programs see. tests/host/test_xterm.py holds it against a real one.
 
+use gls_screen::{Dialect, Line};
+
 use crate::models::{Ansi, Model};
 use crate::Bench;
 
@@ -63,7 +65,7 @@ fn only_a_string_swallows_text_and_a_stray_one_only_its_line() {
     for start in ["\x1b]", "\x1bP", "\x1bP1:$", "\x1bX", "\x1b^", "\x1b_"] {
         assert_eq!(rows(format!("a{start}lost é\r\n\rb")), ["a", "b"]);
     }
-    assert_eq!(rows("\x1bда\x1b[нет\x1b[1?2x."), ["данет."]);
+    assert_eq!(rows("\x1bда\x1b[нет\x1b[1?2x\x1b\x7f[m."), ["данет."]);
     assert_eq!(
         rows([&[0; 2000][..], b"\x80\xe6\x97a\xe6\x1b[Cb"].concat()),
         ["\u{fffd}\u{fffd}a\u{fffd} b"]
@@ -103,6 +105,30 @@ fn bells_and_blinking_reach_a_terminal_that_has_them() {
     assert!(Bench::of("vt52", "vt52")
         .sends("\x1b[?5h\x1b[?5l")
         .starts_with(r"\x07"));
+}
+
+#[test]
+#[ignore = "needs ncurses-term"]
+fn a_wyse_is_not_left_dark_and_no_job_ends_early() {
+    let mut wyse = Bench::of("wy60", "wy60");
+    assert!(wyse.sends("\x1b[?5h").starts_with("^`8^`9"));
+    assert_eq!(wyse.sends("\x1b[5ia\x14b\x1b[4i"), r"^d#a\x14^d#b\x14");
+}
+
+#[test]
+fn more_characters_than_are_kept_are_painted_even_within_an_update() {
+    let mut bench = Bench::new(
+        "xterm",
+        "utf-8",
+        Dialect::xterm(),
+        [160, 400],
+        Line::default(),
+    );
+    let text: String = ('\u{20000}'..).take(31_000).collect();
+    assert!(bench.wire(text + "\x1b[?2026h").len() > 120_000);
+    bench.screen.repaint();
+    let strokes = (0..1000).take_while(|_| !bench.paint(1000).is_empty());
+    assert!((100..200).contains(&strokes.count()));
 }
 
 #[test]
