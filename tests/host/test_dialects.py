@@ -15,7 +15,7 @@ TYPES = (
     "wy60 wy50 wy30 wy160 wy85 tvi910 tvi925 tvi950 tvi955 adm3a adm31 kaypro vt52 h19 st52 vt100 vt220 vt420 "
     "ansi ansi.sys scoansi cons25 linux sun hp2626 hp2392 ibm3151 ibm3161 hz1500 d410 qvt101 viewpoint osborne "
     "c100 aixterm att610"
-).split()
+)
 #: ncurses chooses the sequences, so this uses whichever the type has for scrolling, inserting and deleting.
 FORM = """import curses, random
 def main(screen):
@@ -62,7 +62,7 @@ class CursesPrograms(Session):
         (self.directory / "tmux.conf").write_text("set -g status off\nset -g exit-empty off\n")
         self.addCleanup(self.tmux, "kill-server")
         native = {}
-        for term in types:
+        for term in types.split():
             entry = subprocess.check_output(["infocmp", "-1", term], text=True)
             numbers = {"lines": "24", "cols": "80"} | dict(re.findall(r"(\w+)#(\d+)", entry))
             size = numbers["lines"], numbers["cols"]
@@ -78,9 +78,9 @@ class CursesPrograms(Session):
 
     def test_dialog(self):
         # It leaves no room for attributes that take a cell, and so is garbled on the real ones too.
-        types = [it for it in TYPES if "xmc#1" not in subprocess.check_output(["infocmp", it], text=True)]
+        types = [it for it in TYPES.split() if "xmc#1" not in subprocess.check_output(["infocmp", it], text=True)]
         self.assertGreaterEqual(len(types), 30)
-        self.check("dialog --no-shadow --title Order --inputbox Which 9 40 Soup", "Soup", "s", "Soups", types)
+        self.check("dialog --no-shadow --title Order --inputbox Which 9 40 Soup", "Soup", "s", "Soups", " ".join(types))
 
     def test_mc(self):
         folder = self.directory / "files"

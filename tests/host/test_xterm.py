@@ -20,7 +20,7 @@ SEEDS = int(os.environ.get("GLS_SEEDS", 300))
 #: dump shows hidden text. Striking out is only shown as dim.
 LEFT_OUT = r"k.*|acsc|u\d|mc\d|flash|invis|smxx|RV|XR|Ms|P[SE]|f[de]|XM|xm|xr|rv"
 #: What programs send besides: origin mode, the older alternate screens, and selective erasing.
-OTHERS = '?6h ?6l ?47h ?47l ?1047h ?1047l ?1048h ?1048l 1J 2J 2K ?J ?1J ?2J ?K ?1K 1"q 0"q 2E 2F 2I g 2a 2e s u'.split()
+OTHERS = '?6h ?6l ?47h ?47l ?1047h ?1047l ?1048h ?1048l 1J 2J 2K ?J ?1J ?2J ?K ?1K 1"q 0"q 2E 2F 2I g 2a 2e s u'
 RESET = b"\x1bc\x1b]104\a\x1b[?47h\x1b[2J\x1b7\x1b[?47l\x1b7"
 #: The dump has this background for blinking.
 BLINK = "100.00%, 0.00%, 0.00%"
@@ -40,7 +40,7 @@ def piece(rng, entry):
     if kind < 0.3:
         return "\0".join(rng.choices("abcdefjklmqx  é", k=rng.choice([1, 3, 7, 19, 20, 30]))).encode()
     if kind < 0.38:
-        return b"\x1b[" + rng.choice(OTHERS).encode()
+        return b"\x1b[" + rng.choice(OTHERS.split()).encode()
     name = "cup" if kind < 0.48 else rng.choice(list(entry))
     row, column = rng.randrange(ROWS + 1), rng.randrange(COLUMNS + 1)
     parameters = {

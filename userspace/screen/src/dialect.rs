@@ -2,6 +2,8 @@
 
 //! The type of terminal that programs see, as one value.
 
+mod keys;
+
 use std::collections::HashMap;
 use std::ops::Range;
 use std::rc::Rc;
@@ -10,23 +12,14 @@ use gls_core::translate::Codec;
 use gls_terminfo::commands::Family;
 use gls_terminfo::Terminfo;
 
+use self::keys::Codes;
 use crate::emulator::{decoded, Rules};
-use crate::keyboard::keys_of;
 use crate::style::Colour;
 
 /// The PC's characters, with those at most of the controls' codes.
 const PC_FONT: &str = "cp437-bbs";
 /// The pictures at the codes that this table leaves to controls.
 const PC_CONTROLS: (&str, &str) = ("\0\x07\x08\t\n\x0c\r\x1b\x7f", " •◘○◙♀♪←⌂");
-
-/// Keys, each with what follows CSI in xterm's sequence for it.
-const XTERM_KEYS: &str = "kcuu1 A kcud1 B kcuf1 C kcub1 D khome H kend F kcbt Z \
-    kRIT 1;2C kLFT 1;2D kHOM 1;2H kEND 1;2F kich1 2~ kdch1 3~ kpp 5~ knp 6~ \
-    kIC 2;2~ kDC 3;2~ kPRV 5;2~ kNXT 6;2~ khlp 28~ krdo 29~";
-/// What ends SCO's sequence for each function key: plain, with Shift, with Ctrl, and with both.
-const SCO_FUNCTIONS: &str = "MNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz@[\\]^_`{";
-
-type Keys = HashMap<String, Vec<u8>>;
 
 /// A type of terminal that programs can be given: its commands, keys, name, size and code set.
 #[derive(Clone, Default)]
@@ -41,7 +34,7 @@ pub struct Dialect {
     pub(crate) c1_controls: Range<u8>,
     pub(crate) job_end: Vec<u8>,
 
-    pub(crate) keys: Keys,
+    pub(crate) keys: Codes,
     /// Its arrows follow DECCKM.
     pub(crate) has_key_modes: bool,
 
@@ -70,61 +63,6 @@ pub struct Dialect {
     pub(crate) ends_lines: [bool; 2],
 }
 
-fn xterm_keys() -> Keys {
-    let words: Vec<_> = XTERM_KEYS.split_whitespace().collect();
-    let named = (words.chunks(2)).map(|it| (it[0].into(), format!("\x1b[{}", it[1])));
-    let functions = (0..48u8).map(|at| {
-        let (key, modifier) = (at % 12, ["", ";2", ";5", ";6"][usize::from(at / 12)]);
-        let code = match (key.checked_sub(4), modifier) {
-            (None, "") => format!("\x1bO{}", char::from(b'P' + key)),
-            (None, _) => format!("\x1b[1{modifier}{}", char::from(b'P' + key)),
-            (Some(later), _) => {
-                let number = [15, 17, 18, 19, 20, 21, 23, 24][usize::from(later)];
-                format!("\x1b[{number}{modifier}~")
-            }
-        };
-        (format!("kf{}", at + 1), code)
-    });
-    let others = [("kbs", "\x7f"), ("kent", "\r")].map(|it| (it.0.into(), it.1.into()));
-    let all = named.chain(functions).chain(others);
-    all.map(|(name, code)| (name, code.into_bytes())).collect()
-}
-
-fn sco_keys() -> Keys {
-    let functions = (1..).zip(SCO_FUNCTIONS.chars());
-    let functions = functions.map(|(number, last)| (format!("kf{number}"), format!("\x1b[{last}")));
-    let own = [
-        ("kbs", "\x08"),
-        ("kdch1", "\x7f"),
-        ("kich1", "\x1b[L"),
-        ("kpp", "\x1b[I"),
-        ("knp", "\x1b[G"),
-    ];
-    let own = functions.chain(own.map(|it| (it.0.into(), it.1.into())));
-    let mut keys = xterm_keys();
-    keys.retain(|_, code| code.len() <= 3);
-    keys.extend(own.map(|(name, code)| (name, code.into_bytes())));
-    keys
-}
-
-fn own_keys(entry: &Terminfo) -> Keys {
-    let mut keys = Keys::from([("kbs".into(), vec![0x08]), ("kcub1".into(), vec![0x08])]);
-    // The keypad's Enter has a code of its own only in a mode.
-    for (name, code) in keys_of(entry)
-        .into_iter()
-        .rev()
-        .chain([("kent".into(), vec![b'\r'])])
-    {
-        keys.insert(
-            name,
-            code.iter()
-                .map(|&it| if it == 0x80 { 0 } else { it })
-                .collect(),
-        );
-    }
-    keys
-}
-
 fn contains(text: &[u8], part: &[u8]) -> bool {
     !part.is_empty() && text.windows(part.len()).any(|it| it == part)
 }
@@ -142,7 +80,7 @@ impl Dialect {
             .into(),
             is_ansi: true,
             job_end: b"\x1b[4i".into(),
-            keys: xterm_keys(),
+            keys: keys::xterm(),
             has_key_modes: true,
             wraps: true,
             erases_in_colour: true,
@@ -175,10 +113,10 @@ impl Dialect {
             _ => return Err("terminfo does not know that type; `glsstty --list WORD` finds one, and the package ncurses-term has more".into()),
         };
         if dialect.family == Some(Family::Sco) {
-            (dialect.keys, dialect.c1_controls) = (sco_keys(), 0x9b..0x9c);
+            (dialect.keys, dialect.c1_controls) = (keys::sco(), 0x9b..0x9c);
         } else if code_set == Some(PC_FONT) && dialect.is_ansi {
             // A board expects a terminal program's keys, and not a PC's scan codes.
-            (dialect.keys, dialect.has_key_modes) = (xterm_keys(), true);
+            (dialect.keys, dialect.has_key_modes) = (keys::xterm(), true);
             dialect.keys.insert("kbs".into(), vec![0x08]);
         }
         let is_pc = dialect.has_fonts || dialect.lines.get(&0xc4) == Some(&'─');
@@ -243,7 +181,7 @@ impl Dialect {
                 0..0
             },
             job_end: entry.expanded("mc4", &[]).unwrap_or(b"\x1b[4i".into()),
-            keys: own_keys(entry),
+            keys: keys::own(entry),
             has_key_modes: is_ansi && contains(&string("smkx"), b"?1h") || is_decs,
             has_fonts: is_ansi && [&b"11m"[..], b"12m"].iter().any(|it| smacs.ends_with(it)),
             lines: entry.lines().map(|(c, _, code)| (code, c)).collect(),

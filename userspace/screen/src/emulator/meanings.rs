@@ -48,8 +48,8 @@ impl Machine {
         let (height, count) = (page.rows.len(), first.max(1));
         match meaning {
             "cup" => page.address(first, second),
-            "hpa" => page.to_column(first),
-            "vpa" => page.to_row(first),
+            "hpa" => page.address_column(first),
+            "vpa" => page.address_row(first),
             "home" => page.address(0, 0),
             "ll" => page.address(height - 1, 0),
             "cr" => page.carriage_return(),

@@ -30,11 +30,11 @@ impl Page {
         ]
     }
 
-    pub(crate) fn to_row(&mut self, row: usize) {
+    pub(crate) fn address_row(&mut self, row: usize) {
         self.address(row, self.position()[1]);
     }
 
-    pub(crate) fn to_column(&mut self, column: usize) {
+    pub(crate) fn address_column(&mut self, column: usize) {
         self.address(self.position()[0], column);
     }
 

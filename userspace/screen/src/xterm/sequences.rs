@@ -90,10 +90,10 @@ impl Xterm {
                 }
                 page.carriage_return();
             }
-            ([], b'G' | b'`') => page.to_column(count - 1),
-            ([], b'a') => page.to_column(page.position()[1] + count),
-            ([], b'd') => page.to_row(count - 1),
-            ([], b'e') => page.to_row(page.position()[0] + count),
+            ([], b'G' | b'`') => page.address_column(count - 1),
+            ([], b'a') => page.address_column(page.position()[1] + count),
+            ([], b'd') => page.address_row(count - 1),
+            ([], b'e') => page.address_row(page.position()[0] + count),
             ([], b'I') => page.tab(count),
             ([], b'Z') => page.tab_back(count),
             ([], b'g') if first == 0 => page.tabs[page.column] = false,

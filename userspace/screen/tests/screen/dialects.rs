@@ -229,7 +229,7 @@ fn text_and_keys_go_through_the_programs_code_set() {
 #[test]
 fn a_program_has_its_types_size_as_far_as_the_terminal_does() {
     let mut window = Window::of("vt52", None);
-    let lines: String = (0..40).map(|it| format!("{it}\r\n")).collect();
+    let lines = Vec::from_iter((0..40).map(|it| format!("{it}\r\n"))).concat();
     window.shows(lines.as_bytes());
     assert_eq!(window.bench.screen.size(), [24, 80]);
     assert_eq!(

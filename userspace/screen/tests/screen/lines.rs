@@ -59,7 +59,7 @@ impl Session {
 }
 
 fn numbered(count: usize) -> String {
-    (0..count).map(|it| format!("line {it}\r\n")).collect()
+    Vec::from_iter((0..count).map(|it| format!("line {it}\r\n"))).concat()
 }
 
 /// Each line is there in its turn, or else a notice has counted it.
