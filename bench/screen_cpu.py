@@ -18,7 +18,8 @@ from pathlib import Path
 
 from slow_line import FILES, TEXT
 
-ROUNDS = 3
+ROUNDS = 5
+CYRILLIC = str.maketrans("abcdefghijklmnopqrstuvwxyz", "абцдефгхийклмнопярстужвьыз")
 WAYS = {
     "`--as xterm`": "glsrun --as xterm --terminal {term} utf-8 --",
     "tmux": "tmux -u -S {home}/socket -f {home}/tmux.conf new",
@@ -50,6 +51,7 @@ def loads() -> dict[str, tuple[bytes, float, str]]:
     """Each one's output, its pause, and the peer that it is held against."""
     return {
         "scrolling text": (Path(TEXT).read_bytes() * 300, 0, "GNU screen"),
+        "scrolling Cyrillic": (Path(TEXT).read_text().translate(CYRILLIC).encode() * 150, 0, "GNU screen"),
         "full screens, at once": (frames(2000), 0, "tmux"),
         "full screens, 60 a second": (frames(120), 1 / 60, "tmux"),
     }

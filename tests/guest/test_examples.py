@@ -29,8 +29,10 @@ STAND_INS = {
     "old-program": "",
     "game": "",
     "nvim": "",
+    "RunCPM": "",
     # The guest has no network.
     "ssh": "",
+    "telnet": "",
     "make": f'grep -q "^\\(.* \\)\\?$1\\( .*\\)\\?:" {CHECKOUT}/Makefile',
     # It looks at its arguments and its table before it looks for systemd, which this guest lacks.
     "glsport": 'said=$(/usr/local/bin/glsport "$@" 2>&1) || grep -q "systemd is not running" <<<"$said" ||'

@@ -159,7 +159,8 @@ impl Camera {
                 (false, _) => blank.glyph,
                 (_, 0) if c.is_ascii() => self.glyphs.ascii(terminal, codec)[c as usize],
                 (_, marks) => {
-                    let (marks, columns) = (page.marks.text(marks), 1 + usize::from(is_wide));
+                    let (marks, columns) =
+                        ((marks, page.marks.text(marks)), 1 + usize::from(is_wide));
                     self.glyphs.glyph(c, marks, columns, terminal, codec)
                 }
             };

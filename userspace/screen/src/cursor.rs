@@ -210,9 +210,14 @@ impl<'a> Cursor<'a> {
         if !self.suits(cell) {
             self.take_pen(cell.pen);
         }
-        match cell.byte().filter(|_| !self.state.is_shifted) {
-            Some(byte) => self.bytes.push(byte),
-            None => {
+        match (
+            self.state.is_shifted,
+            cell.byte(),
+            self.glyphs.code(cell.glyph),
+        ) {
+            (false, Some(byte), _) => self.bytes.push(byte),
+            (false, _, Some(code)) => self.bytes.extend(code),
+            _ => {
                 encode(
                     &mut self.state.encoder,
                     self.codec,

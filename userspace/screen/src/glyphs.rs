@@ -2,9 +2,8 @@
 
 //! Characters, as the table has the terminal show them.
 
-use std::collections::HashMap;
-
 use gls_core::translate::{Codec, Encoder, MAX_STEP};
+use rustc_hash::FxHashMap;
 
 use crate::terminal::Terminal;
 
@@ -14,10 +13,10 @@ const MAX_GLYPHS: usize = 30_000;
 /// The characters that have been seen, by what the device is sent for them.
 #[derive(Default)]
 pub(crate) struct Glyphs {
-    /// The text of each glyph from 0x80 on.
-    texts: Vec<String>,
-    by_text: HashMap<(char, String), u16>,
-    by_code: HashMap<(Vec<u8>, usize), u16>,
+    /// The text of each glyph from 0x80 on, and its code if that needs no shift.
+    texts: Vec<(String, Option<Vec<u8>>)>,
+    by_text: FxHashMap<(char, u16), u16>,
+    by_code: FxHashMap<(Vec<u8>, usize), u16>,
     ascii: Vec<u16>,
     /// So many would be back at once, if they were started afresh.
     kept: usize,
@@ -42,10 +41,17 @@ impl Glyphs {
         self.kept = self.by_text.len() + 1;
     }
 
+    /// Returns what the device is sent for `glyph`, if that leaves it in its first shift.
+    pub(crate) fn code(&self, glyph: u16) -> Option<&[u8]> {
+        self.texts[usize::from(glyph).checked_sub(0x80)?]
+            .1
+            .as_deref()
+    }
+
     /// Returns a text for which the table sends `glyph`. In a national set, that for `[` may be `Ä`.
     pub(crate) fn text(&self, glyph: u16) -> String {
         match usize::from(glyph).checked_sub(0x80) {
-            Some(at) => self.texts[at].clone(),
+            Some(at) => self.texts[at].0.clone(),
             None => {
                 let own = self
                     .ascii
@@ -69,12 +75,12 @@ impl Glyphs {
     pub(crate) fn glyph(
         &mut self,
         c: char,
-        marks: &str,
+        (number, marks): (u16, &str),
         columns: usize,
         terminal: &Terminal,
         codec: &Codec<'_>,
     ) -> u16 {
-        if let Some(&glyph) = self.by_text.get(&(c, marks.into())) {
+        if let Some(&glyph) = self.by_text.get(&(c, number)) {
             return glyph;
         } else if self.by_text.len() >= 2 * MAX_GLYPHS {
             return b'?'.into();
@@ -86,7 +92,9 @@ impl Glyphs {
             c
         };
         let (mut text, mut code) = (format!("{shown}{marks}"), Vec::new());
-        encode(&mut Encoder::default(), codec, &text, &mut code);
+        let (mut encoder, mut unshift) = (Encoder::default(), Vec::new());
+        encode(&mut encoder, codec, &text, &mut code);
+        encode(&mut encoder, codec, "", &mut unshift);
         let is_ascii = code.iter().all(|it| (b' '..=b'~').contains(it));
         if is_ascii && code.len() != columns {
             // The table has spelt the character out or dropped it, but it must fill its columns.
@@ -95,12 +103,16 @@ impl Glyphs {
         }
         let glyph = match code[..] {
             [byte] if is_ascii => byte.into(),
-            _ => *self.by_code.entry((code, columns)).or_insert_with(|| {
-                self.texts.push(text);
-                0x7f + self.texts.len() as u16
-            }),
+            _ => *self
+                .by_code
+                .entry((code, columns))
+                .or_insert_with_key(|(code, _)| {
+                    self.texts
+                        .push((text, unshift.is_empty().then(|| code.clone())));
+                    0x7f + self.texts.len() as u16
+                }),
         };
-        self.by_text.insert((c, marks.into()), glyph);
+        self.by_text.insert((c, number), glyph);
         glyph
     }
 
@@ -109,7 +121,7 @@ impl Glyphs {
         if self.ascii.is_empty() {
             let printable = |code: u8| if code.is_ascii_graphic() { code } else { b' ' };
             self.ascii = (0..0x80)
-                .map(|it| self.glyph(printable(it).into(), "", 1, terminal, codec))
+                .map(|it| self.glyph(printable(it).into(), (0, ""), 1, terminal, codec))
                 .collect();
         }
         &self.ascii
