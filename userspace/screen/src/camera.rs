@@ -6,7 +6,7 @@ use gls_core::translate::{Codec, Color};
 use unicode_width::UnicodeWidthChar;
 
 use crate::contrast::{self, Ground, Run};
-use crate::glyphs::Glyphs;
+use crate::glyphs::{Glyphs, ALPHABETS};
 use crate::page::{Frame, Page};
 use crate::pen::{nearest, Pen};
 use crate::picture::{Cell, Picture, Row};
@@ -76,9 +76,10 @@ impl Camera {
 
     /// The same, for one of plain ASCII.
     pub(crate) fn plain_row(&mut self, text: &[u8], lens: &Lens<'_>) -> Row {
-        let ascii = self.glyphs.ascii(lens.terminal, lens.codec);
         let mut row = vec![Cell::BLANK; lens.terminal.size[1]];
-        (row.iter_mut().zip(text)).for_each(|(cell, &code)| cell.glyph = ascii[usize::from(code)]);
+        for (cell, &code) in row.iter_mut().zip(text) {
+            cell.glyph = self.glyphs.letter(code.into(), lens.terminal, lens.codec);
+        }
         row
     }
 
@@ -131,11 +132,10 @@ impl Camera {
         if style.has(HIDDEN) {
             return shown[..cells.len()].fill(blank);
         }
-        // Most text is ASCII that looks the same wherever it stands.
-        let ascii = self.glyphs.ascii(terminal, codec);
-        if text == other && style.marks == 0 && cells.iter().all(|it| it.c.is_ascii()) {
+        // Most text is letters that look the same wherever they stand.
+        if text == other && style.marks == 0 && cells.iter().all(|it| it.c < ALPHABETS) {
             for (cell, shown) in cells.iter().zip(shown) {
-                let glyph = ascii[cell.c as usize];
+                let glyph = self.glyphs.letter(cell.c, terminal, codec);
                 let pen = if glyph == blank.glyph {
                     blank.pen
                 } else {
@@ -157,7 +157,7 @@ impl Camera {
             };
             let glyph = match (is_whole, style.marks) {
                 (false, _) => blank.glyph,
-                (_, 0) if c.is_ascii() => self.glyphs.ascii(terminal, codec)[c as usize],
+                (_, 0) if c < ALPHABETS => self.glyphs.letter(c, terminal, codec),
                 (_, marks) => {
                     let (marks, columns) =
                         ((marks, page.marks.text(marks)), 1 + usize::from(is_wide));
@@ -170,6 +170,7 @@ impl Camera {
                 )
             };
             let pen = match glyph == blank.glyph {
+                false if text == other => text,
                 true if is_text(at.wrapping_sub(1)) && is_text(at + 1) => text.on_blank(),
                 true => blank.pen,
                 false if is_text(at) => text,

@@ -9,6 +9,8 @@ use crate::terminal::Terminal;
 
 /// More different characters than this start them afresh.
 const MAX_GLYPHS: usize = 30_000;
+/// No character below this is wide.
+pub(crate) const ALPHABETS: char = '\u{1100}';
 
 /// The characters that have been seen, by what the device is sent for them.
 #[derive(Default)]
@@ -17,7 +19,8 @@ pub(crate) struct Glyphs {
     texts: Vec<(String, Option<Vec<u8>>)>,
     by_text: FxHashMap<(char, u16), u16>,
     by_code: FxHashMap<(Vec<u8>, usize), u16>,
-    ascii: Vec<u16>,
+    /// By character, or zero where that has yet to be looked up.
+    letters: Vec<u16>,
     /// So many would be back at once, if they were started afresh.
     kept: usize,
 }
@@ -42,6 +45,7 @@ impl Glyphs {
     }
 
     /// Returns what the device is sent for `glyph`, if that leaves it in its first shift.
+    #[inline]
     pub(crate) fn code(&self, glyph: u16) -> Option<&[u8]> {
         self.texts[usize::from(glyph).checked_sub(0x80)?]
             .1
@@ -53,10 +57,7 @@ impl Glyphs {
         match usize::from(glyph).checked_sub(0x80) {
             Some(at) => self.texts[at].0.clone(),
             None => {
-                let own = self
-                    .ascii
-                    .get(usize::from(glyph))
-                    .is_some_and(|&it| it == glyph);
+                let own = self.letters.get(usize::from(glyph)) == Some(&glyph);
                 let stands_for = || {
                     self.by_text
                         .iter()
@@ -72,6 +73,7 @@ impl Glyphs {
         }
     }
 
+    #[inline]
     pub(crate) fn glyph(
         &mut self,
         c: char,
@@ -80,9 +82,27 @@ impl Glyphs {
         terminal: &Terminal,
         codec: &Codec<'_>,
     ) -> u16 {
-        if let Some(&glyph) = self.by_text.get(&(c, number)) {
-            return glyph;
-        } else if self.by_text.len() >= 2 * MAX_GLYPHS {
+        match self.by_text.get(&(c, number)) {
+            Some(&glyph) => glyph,
+            None => self.add(c, (number, marks), columns, terminal, codec),
+        }
+    }
+
+    #[cold]
+    fn add(
+        &mut self,
+        c: char,
+        (number, marks): (u16, &str),
+        columns: usize,
+        terminal: &Terminal,
+        codec: &Codec<'_>,
+    ) -> u16 {
+        if self.letters.is_empty() {
+            // A look-alike's glyph has to be known as its own letter's first.
+            self.letters.resize(ALPHABETS as usize, 0);
+            (' '..='~').for_each(|c| _ = self.letter(c, terminal, codec));
+        }
+        if self.by_text.len() >= 2 * MAX_GLYPHS {
             return b'?'.into();
         }
         // A Hazeltine's commands begin with a tilde.
@@ -116,14 +136,25 @@ impl Glyphs {
         glyph
     }
 
-    /// Returns the glyph of each code of ASCII. A control's is a blank.
-    pub(crate) fn ascii(&mut self, terminal: &Terminal, codec: &Codec<'_>) -> &[u16] {
-        if self.ascii.is_empty() {
-            let printable = |code: u8| if code.is_ascii_graphic() { code } else { b' ' };
-            self.ascii = (0..0x80)
-                .map(|it| self.glyph(printable(it).into(), (0, ""), 1, terminal, codec))
-                .collect();
+    /// The same, quickly, for a character below [`ALPHABETS`] with no marks. A control's is a blank.
+    #[inline]
+    pub(crate) fn letter(&mut self, c: char, terminal: &Terminal, codec: &Codec<'_>) -> u16 {
+        match self.letters.get(c as usize) {
+            Some(&glyph @ 1..) => glyph,
+            _ => self.add_letter(c, terminal, codec),
         }
-        &self.ascii
+    }
+
+    #[cold]
+    fn add_letter(&mut self, c: char, terminal: &Terminal, codec: &Codec<'_>) -> u16 {
+        let glyph = self.glyph(
+            if c.is_control() { ' ' } else { c },
+            (0, ""),
+            1,
+            terminal,
+            codec,
+        );
+        self.letters[c as usize] = glyph;
+        glyph
     }
 }

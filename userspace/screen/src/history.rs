@@ -32,7 +32,8 @@ impl Line {
                 changes: Box::default(),
             };
         }
-        let (mut text, mut changes) = (String::with_capacity(cells.len()), Vec::new());
+        let len = cells.iter().map(|it| it.c.len_utf8()).sum();
+        let (mut text, mut changes) = (String::with_capacity(len), Vec::new());
         let mut style = Style::PLAIN;
         for (column, cell) in (0..).zip(cells) {
             text.push(cell.c);

@@ -113,14 +113,14 @@ impl Xterm {
         self.page.print(c);
     }
 
-    /// The same, for printable ASCII.
+    /// The same, for characters of one column each.
     #[inline]
-    pub(crate) fn print_ascii(&mut self, text: &[u8]) {
+    pub(crate) fn print_narrow(&mut self, text: &[impl Copy + Into<char>]) {
         if self.sets.single.is_some() || self.sets.are_graphic[self.sets.locked] {
             return text.iter().for_each(|&it| self.print(it.into()));
         }
         self.page.print_run(text.len(), |at| text[at].into());
-        self.last = text.last().map(|&it| it.into());
+        self.last = text.last().map(|&it| it.into()).or(self.last);
     }
 
     pub(crate) fn repeat(&mut self, count: usize) {

@@ -3,6 +3,7 @@
 //! The programs' code set: UTF-8, or a table's.
 
 use gls_core::translate::{Codec, Decoder, Encoder, MAX_STEP};
+use unicode_width::UnicodeWidthChar;
 use utf8parse::{Parser, Receiver};
 
 use super::Machine;
@@ -13,6 +14,8 @@ pub(super) struct Text {
     decoder: Decoder,
     utf8: Parser,
     is_pending: bool,
+    /// Room for a run of characters.
+    run: Vec<char>,
 }
 
 /// What the last byte has finished, if anything: a character, or else a sequence that is none.
@@ -45,6 +48,7 @@ impl Text {
             decoder: Decoder::default(),
             utf8: Parser::new(),
             is_pending: false,
+            run: Vec::new(),
         }
     }
 
@@ -54,10 +58,24 @@ impl Text {
     }
 
     #[inline]
-    pub(super) fn show(&mut self, bytes: &[u8], machine: &mut Machine) {
-        let is_plain = self.table.is_none() && !self.is_pending && machine.is_plain();
-        if is_plain && bytes.is_ascii() && super::is_text(bytes[0]) {
-            return machine.xterm.print_ascii(bytes);
+    pub(super) fn show(&mut self, mut bytes: &[u8], machine: &mut Machine) {
+        if self.table.is_none()
+            && !self.is_pending
+            && machine.is_plain()
+            && super::is_text(bytes[0])
+        {
+            if bytes.is_ascii() {
+                return machine.xterm.print_narrow(bytes);
+            }
+            let text = std::str::from_utf8(bytes).unwrap_or_default();
+            let (mut rest, mut len) = (text.chars(), 0);
+            self.run.clear();
+            while let Some(c) = rest.next().filter(|c| c.width() == Some(1)) {
+                self.run.push(c);
+                len += c.len_utf8();
+            }
+            bytes = &bytes[len..];
+            machine.xterm.print_narrow(&self.run);
         }
         for &byte in bytes {
             match (!self.is_pending).then(|| machine.graphic(byte)).flatten() {

@@ -18,8 +18,9 @@ pub(super) fn difference(
     start: usize,
 ) -> Option<usize> {
     let pairs = || shown[start..].iter().zip(&wanted[start..]);
-    // Mostly there is none, which a loop with no way out is quicker to find.
-    (pairs().fold(0, |all, it| all | (it.0.word() ^ it.1.word())) != 0).then_some(())?;
+    // It is near, or else mostly there is none, which a loop with no way out is quicker to find.
+    let is_near = pairs().take(8).any(|it| it.0 != it.1);
+    (is_near || pairs().fold(0, |all, it| all | (it.0.word() ^ it.1.word())) != 0).then_some(())?;
     let column = start + pairs().position(|it| it.0 != it.1)?;
     // What has been scrolled into a last cell may have to stay there.
     let is_stuck = [row + 1, column + 1] == terminal.size
@@ -148,10 +149,25 @@ fn write_on(
         let is_needed = (first != shown[0].word()) | (second != shown[1].word());
         is_typed & is_needed & ((first != second) | (second != third))
     };
-    let end = start + ahead.take(room).take_while(is_plain).count();
+    let mut end = start + ahead.take(room).take_while(is_plain).count();
     cursor
         .bytes
         .extend(wanted[start..end].iter().map(|it| it.glyph as u8));
+    // So can other letters be, whose codes need no shift.
+    for (wanted, shown) in wanted[end..].windows(2).zip(shown[end..].windows(2)) {
+        let is_narrow = wanted[1] != Cell::TAIL && cursor.bytes.len() < budget;
+        let is_ascii =
+            wanted[0].word().wrapping_sub(letters + 0x21) < 0x5e || wanted[0].word() == blank;
+        let is_single = is_ascii && wanted[1] != shown[1] && wanted[1] != wanted[0];
+        match cursor.glyphs.code(wanted[0].glyph) {
+            Some(code) if is_narrow && wanted[0].pen == pen && wanted[0] != shown[0] => {
+                cursor.bytes.extend_from_slice(code)
+            }
+            _ if is_narrow && is_single => cursor.bytes.push(wanted[0].glyph as u8),
+            _ => break,
+        }
+        end += 1;
+    }
     if end > start {
         cursor.advance(end - start);
     }
