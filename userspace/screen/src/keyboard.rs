@@ -67,11 +67,11 @@ pub(crate) fn keys_of(entry: &Terminfo) -> Vec<(String, Vec<u8>)> {
             .or(number(name, "kf").map(|it| it + FIRST.len()))
             .unwrap_or(usize::MAX)
     });
-    // Wyse's and TeleVideo's have shifted ones, which not all of their entries list.
-    if entry.string("kf1") == b"\x01@\r" && !keys.iter().any(|it| it.0 == "kF1") {
-        keys.extend((1..=16).map(|it| (format!("kF{it}"), vec![1, b'_' + it, b'\r'])));
-    }
     if entry.string("kf1") == b"\x01@\r" {
+        // Wyse's and TeleVideo's have shifted ones, which not all of their entries list.
+        if !keys.iter().any(|it| it.0 == "kF1") {
+            keys.extend((1..=16).map(|it| (format!("kF{it}"), vec![1, b'_' + it, b'\r'])));
+        }
         // No entry lists all of their keys for clearing and inserting either.
         keys.extend(b"TtYyqr".map(|it| ("kother".into(), vec![ESC, it])));
     }

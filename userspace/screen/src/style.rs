@@ -15,6 +15,11 @@ impl Colour {
         Self([1, index, 0, 0])
     }
 
+    /// Returns a colour by the number that the PC, `setf` and `setb` have for it, with red and blue exchanged.
+    pub(crate) fn in_pc_order(number: u8) -> Self {
+        Self::indexed((number & !5) | ((number & 1) << 2) | ((number >> 2) & 1))
+    }
+
     pub(crate) fn direct([red, green, blue]: Rgb) -> Self {
         Self([2, red, green, blue])
     }

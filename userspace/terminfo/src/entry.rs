@@ -192,7 +192,7 @@ impl Terminfo {
 
     /// Returns what a string is for these parameters, without its padding, unless that is nothing.
     pub fn expanded(&self, name: &str, parameters: &[usize]) -> Option<Vec<u8>> {
-        let bytes = self.template(name)?.expand(parameters, |_| (0, 0)).bytes;
+        let bytes = self.template(name)?.unpadded(parameters);
         (!bytes.is_empty()).then_some(bytes)
     }
 

@@ -64,6 +64,11 @@ impl Template {
         }
     }
 
+    /// Expands it with no padding.
+    pub fn unpadded(&self, parameters: &[usize]) -> Vec<u8> {
+        self.expand(parameters, |_| (0, 0)).bytes
+    }
+
     /// Expands it. `pad` gives the byte and the count that make a delay.
     pub fn expand(&self, parameters: &[usize], pad: impl Fn(Delay) -> (u8, usize)) -> Expansion {
         // The parameters and the variables, by the codes of their names.

@@ -12,10 +12,6 @@ use term::terminfo::parm::{expand, Param, Variables};
 /// The strings that take numbers, and that the screen sends.
 const COUNTED: &str = "csr cub cud cuf cup cuu dch dl ech hpa ich il indn rep rin setab setaf vpa";
 
-fn unpadded(template: &Template, parameters: &[usize]) -> Vec<u8> {
-    template.expand(parameters, |_| (0, 0)).bytes
-}
-
 #[test]
 fn each_kind_of_code_is_expanded() {
     let pad = |it: Delay| {
@@ -36,7 +32,7 @@ fn each_kind_of_code_is_expanded() {
         let expansion = Template::new("cup", string.as_bytes()).expand(&[3, 7], pad);
         assert_eq!(String::from_utf8_lossy(&expansion.bytes), wanted);
     }
-    assert_eq!(unpadded(&Template::new("clear", b"\x1b%c"), &[]), b"\x1b%c");
+    assert_eq!(Template::new("clear", b"\x1b%c").unpadded(&[]), b"\x1b%c");
 }
 
 #[test]
@@ -95,7 +91,7 @@ fn any_expansion_of_any_string_has_one_of_its_shapes() {
     for _ in 0..5000 {
         let text: String = (0..12).map(|_| parts[rng.usize(..parts.len())]).collect();
         let template = Template::new("cup", text.as_bytes());
-        let bytes = unpadded(&template, &[rng.usize(..2), i32::MAX as usize]);
+        let bytes = template.unpadded(&[rng.usize(..2), i32::MAX as usize]);
         assert!(
             template.shapes().iter().any(|it| fits(&bytes, it)),
             "{text}"
@@ -144,7 +140,7 @@ fn compare(name: &str) -> usize {
             let parameters: Vec<_> = list.iter().map(|&it| Param::Number(it as i32)).collect();
             if let Ok(wanted) = expand(&theirs, &parameters, &mut Variables::new()) {
                 assert_eq!(
-                    unpadded(template, &list),
+                    template.unpadded(&list),
                     wanted,
                     "{name} {capability} {list:?}"
                 );

@@ -21,9 +21,9 @@ const REVERSE: usize = 1;
 /// What they are at first: white on black, and black on white.
 const USUAL: [[u16; 2]; 3] = [[7, 0], [0, 7], [7, 0]];
 
-/// Returns one of the PC's colours, in which red and blue have changed places.
+/// Returns one of the PC's sixteen colours.
 fn pc_colour(colour: u16) -> Colour {
-    Colour::indexed(((colour & 0b1010) | ((colour & 1) << 2) | ((colour >> 2) & 1)) as u8)
+    Colour::in_pc_order(colour as u8 % 16)
 }
 
 impl Machine {

@@ -183,7 +183,7 @@ impl Machine {
 
     /// Gives each cell the attributes that it has from elsewhere.
     pub(crate) fn dress(&self, rows: &mut [Row]) {
-        if self.dialect.is_ansi && !self.dialect.has_cookies {
+        if self.dialect.is_ansi {
             return;
         }
         let (mut field, look) = (0, self.state.protected_look.unwrap_or(DIM));

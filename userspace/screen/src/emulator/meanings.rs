@@ -121,8 +121,6 @@ impl Machine {
     fn mark(&mut self, meaning: &str, number: usize, arguments: &[u8]) -> bool {
         let (style, dialect) = (&mut self.xterm.page.style, &self.dialect);
         let code = arguments.first().map_or(0, |&it| usize::from(it));
-        // `setf` and `setb` have red and blue the other way round.
-        let turned = (number & !5) | ((number & 1) << 2) | ((number >> 2) & 1);
         let (off, on) = match meaning {
             "rev" | "smso" => (0, REVERSE),
             "smul" => (0, UNDERLINE),
@@ -156,8 +154,8 @@ impl Machine {
                     "prot" | "no-prot" => style.set(PROTECTED, other == "prot"),
                     "setaf" => style.foreground = Colour::indexed(number as u8),
                     "setab" => style.background = Colour::indexed(number as u8),
-                    "setf" => style.foreground = Colour::indexed(turned as u8),
-                    "setb" => style.background = Colour::indexed(turned as u8),
+                    "setf" => style.foreground = Colour::in_pc_order(number as u8),
+                    "setb" => style.background = Colour::in_pc_order(number as u8),
                     "op" => (style.foreground, style.background) = Default::default(),
                     "smacs" => self.state.font = Font::Lines,
                     "rmacs" => self.state.font = Font::Text,
@@ -262,8 +260,8 @@ impl Machine {
             ("answer", _) => {
                 if let Tail::Answer(answer) = rule.tail {
                     let template = Template::new("u6", answer.as_bytes());
-                    let answer = template.expand(&[page.row, page.column], |_| (0, 0));
-                    self.xterm.answer(answer.bytes);
+                    let answer = template.unpadded(&[page.row, page.column]);
+                    self.xterm.answer(answer);
                 }
             }
             // The rest are only kept from showing.

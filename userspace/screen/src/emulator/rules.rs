@@ -69,10 +69,6 @@ pub(crate) struct Rules {
     firsts: [u64; 4],
 }
 
-fn expand(template: &Template, parameters: &[usize]) -> Vec<u8> {
-    template.expand(parameters, |_| (0, 0)).bytes
-}
-
 impl Rules {
     pub(crate) fn new(entry: Option<&Terminfo>, family: Option<Family>) -> Self {
         let mut rules = Self::default();
@@ -100,7 +96,7 @@ impl Rules {
         let mut add = |name: &'static str, all: &mut dyn Iterator<Item = [usize; 2]>| {
             let is_own_shift = matches!(name, "smacs" | "rmacs") && has_own_lines;
             let is_own = |it: &&Template| {
-                !is_ansi || is_own_shift || !is_left_to_xterm(name, &expand(it, &[4, 6]))
+                !is_ansi || is_own_shift || !is_left_to_xterm(name, &it.unpadded(&[4, 6]))
             };
             let Some(template) = entry.template(name).filter(is_own) else {
                 return;
@@ -110,7 +106,7 @@ impl Rules {
                 _ => numbers.into(),
             };
             for numbers in all {
-                self.add(expand(template, &takes(numbers)), name, numbers);
+                self.add(template.unpadded(&takes(numbers)), name, numbers);
             }
         };
         let pairs = |[rows, columns]: [usize; 2]| {
@@ -151,20 +147,17 @@ impl Rules {
     /// Most types' `rep` starts with the character, which is then simply text.
     fn add_repetition(&mut self, entry: &Terminfo) {
         let is_standard =
-            |it: &Template| entry.is_ansi() && expand(it, &[b'x'.into(), 5]) == b"x\x1b[4b";
+            |it: &Template| entry.is_ansi() && it.unpadded(&[b'x'.into(), 5]) == b"x\x1b[4b";
         let Some(template) = entry.template("rep").filter(|it| !is_standard(it)) else {
             return;
         };
         for (code, count) in (b' '..=b'~').flat_map(|code| (1..=132).map(move |it| (code, it))) {
-            match expand(template, &[code.into(), count]).split_first() {
+            let bytes = template.unpadded(&[code.into(), count]);
+            match bytes.split_first() {
                 Some((&first, rest)) if first == code => {
                     self.add(rest.into(), "again", [count - 1, 0])
                 }
-                _ => self.add(
-                    expand(template, &[code.into(), count]),
-                    "rep",
-                    [code.into(), count],
-                ),
+                _ => self.add(bytes, "rep", [code.into(), count]),
             }
         }
     }
@@ -195,13 +188,12 @@ impl Rules {
             }
         }
         // A title's string ends in its own way.
-        let end = entry
-            .expanded("fsl", &[])
-            .filter(|_| !entry.string("tsl").starts_with(b"\x1b]"));
+        let is_title = entry.string("tsl").starts_with(b"\x1b]");
+        let Some(end) = entry.expanded("fsl", &[]).filter(|_| !is_title) else {
+            return;
+        };
         for start in (0..width).filter_map(|column| entry.expanded("tsl", &[column])) {
-            let tail = end.clone().map(Tail::Until);
-            tail.into_iter()
-                .for_each(|it| self.insert(start.clone(), "tsl", [0; 2], it));
+            self.insert(start, "tsl", [0; 2], Tail::Until(end.clone()));
         }
     }
 

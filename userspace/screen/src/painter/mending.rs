@@ -140,14 +140,15 @@ fn write_on(
         },
     ]
     .map(Cell::word);
+    let is_typed =
+        |it: Cell| (it.word().wrapping_sub(letters + 0x21) < 0x5e) | (it.word() == blank);
     let ahead = wanted[start..]
         .windows(SHORT_RUN)
         .zip(shown[start..].windows(SHORT_RUN));
     let is_plain = |(wanted, shown): &(&[Cell], &[Cell])| {
         let [first, second, third] = [0, 1, 2].map(|at| wanted[at].word());
-        let is_typed = (first.wrapping_sub(letters + 0x21) < 0x5e) | (first == blank);
         let is_needed = (first != shown[0].word()) | (second != shown[1].word());
-        is_typed & is_needed & ((first != second) | (second != third))
+        is_typed(wanted[0]) & is_needed & ((first != second) | (second != third))
     };
     let mut end = start + ahead.take(room).take_while(is_plain).count();
     cursor
@@ -156,9 +157,7 @@ fn write_on(
     // So can other letters be, whose codes need no shift.
     for (wanted, shown) in wanted[end..].windows(2).zip(shown[end..].windows(2)) {
         let is_narrow = wanted[1] != Cell::TAIL && cursor.bytes.len() < budget;
-        let is_ascii =
-            wanted[0].word().wrapping_sub(letters + 0x21) < 0x5e || wanted[0].word() == blank;
-        let is_single = is_ascii && wanted[1] != shown[1] && wanted[1] != wanted[0];
+        let is_single = is_typed(wanted[0]) && wanted[1] != shown[1] && wanted[1] != wanted[0];
         match cursor.glyphs.code(wanted[0].glyph) {
             Some(code) if is_narrow && wanted[0].pen == pen && wanted[0] != shown[0] => {
                 cursor.bytes.extend_from_slice(code)

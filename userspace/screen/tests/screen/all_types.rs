@@ -36,7 +36,7 @@ fn vocabulary(entry: &Terminfo) -> HashSet<Vec<u8>> {
             _ => vec![Vec::new()],
         };
         let template = entry.template(name).unwrap();
-        all.extend(lists.iter().map(|it| template.expand(it, |_| (0, 0)).bytes));
+        all.extend(lists.iter().map(|it| template.unpadded(it)));
     }
     all
 }
